@@ -1,0 +1,52 @@
+// The ESLint rule that keeps imports pointing down the layers of docs/architecture.md.
+import { dirname, join, relative, resolve, sep } from 'node:path';
+
+const root = join(import.meta.dirname, '..');
+
+const FOUNDATION = ['src/mission', 'src/geodesy', 'src/math'];
+const SHARED_BY_BACKENDS = ['src/models', 'src/monitors', 'src/startup', ...FOUNDATION];
+const BELOW_API = ['src/fleet', 'sensors', ...FOUNDATION];
+
+/** What each part may import, besides itself. */
+const MAY_IMPORT = {
+  'src/math': [],
+  'src/geodesy': ['src/math'],
+  'src/mission': FOUNDATION,
+  sensors: FOUNDATION,
+  'src/simulation': FOUNDATION,
+  'src/evaluation': FOUNDATION,
+  'src/models': FOUNDATION,
+  'src/monitors': FOUNDATION,
+  'src/startup': SHARED_BY_BACKENDS,
+  'src/ekf': SHARED_BY_BACKENDS,
+  'src/fleet': ['src/ekf', 'sensors', ...FOUNDATION],
+  api: BELOW_API,
+  'src/cli': ['api', 'src/simulation', 'src/evaluation', ...BELOW_API],
+};
+
+function partOf(path) {
+  const [top, folder] = relative(root, path).split(sep);
+  return top === 'src' ? `src/${folder}` : top;
+}
+
+export const importDirection = {
+  meta: { type: 'problem', schema: [] },
+  create(context) {
+    const importer = partOf(context.filename);
+    function check({ source }) {
+      if (typeof source?.value !== 'string' || !/^[.#]/.test(source.value)) return;
+      const path = source.value.startsWith('#')
+        ? join(root, source.value.slice(1))
+        : resolve(dirname(context.filename), source.value);
+      const imported = partOf(path);
+      if (imported === importer || MAY_IMPORT[importer]?.includes(imported)) return;
+      context.report({ node: source, message: `${importer} must not import ${imported}: imports point down only.` });
+    }
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportNamedDeclaration: check,
+      ExportAllDeclaration: check,
+    };
+  },
+};

@@ -1,0 +1,90 @@
+/** What an estimator says. Whatever is not known yet is null, never 0. */
+import type { Geodetic } from '../geodesy/wgs84.js';
+import type { Quat } from '../math/rotation.js';
+import type { Vec3 } from '../math/vec3.js';
+import type { FixKind } from './measurement.js';
+
+/** `starting`: no position yet. `coasting`: no recent fix or range holds the position. */
+export type TrackingStatus = 'starting' | 'tracking' | 'coasting';
+
+/** The body frame's state in the mission frame. */
+export interface Estimate {
+  /** The stamp of the newest measurement used. */
+  readonly t: number | null;
+  readonly status: TrackingStatus;
+  readonly position: Vec3 | null;
+  readonly velocity: Vec3 | null;
+  /** Without gravity. */
+  readonly acceleration: Vec3 | null;
+  /** missionFromBody; null until the heading is found. */
+  readonly rotation: Quat | null;
+  /** In the body frame. */
+  readonly angularRate: Vec3 | null;
+  readonly sigma: Vec3 | null;
+  /**
+   * 6 × 6, row by row: x, y, z, then small turns about the mission's x, y and z axes.
+   * While `rotation` is null, so are the entries that involve a turn.
+   */
+  readonly covariance: readonly (number | null)[] | null;
+  readonly geodetic: Geodetic | null;
+  /** Degrees clockwise from north, where georeferenced. */
+  readonly heading: number | null;
+  /** The kind of the GNSS fix that currently holds the position. */
+  readonly fix: FixKind | null;
+}
+
+/**
+ * `waiting`: nothing fused yet. `probation`: back after an outage and not trusted yet. `rejected`: its latest
+ * measurements fail the gate. `faulty`: they keep failing while other sources agree. `silent`: it stopped sending.
+ * `unused`: it sends what the estimator cannot use, such as ranges to an anchor without a position.
+ */
+export type SourceStatus = 'waiting' | 'ok' | 'probation' | 'rejected' | 'faulty' | 'silent' | 'unused';
+
+export interface SourceHealth {
+  readonly status: SourceStatus;
+  /** The last measured minus predicted value, in the measurement's unit; for a vector, its length. */
+  readonly innovation: number | null;
+  /** That innovation over its gate: above 1 it was rejected. */
+  readonly testRatio: number | null;
+  readonly fused: number;
+  readonly rejected: number;
+  readonly lastFused: number | null;
+  /** Range sensors: the same record for each anchor. */
+  readonly anchors?: Readonly<Record<string, SourceHealth>>;
+}
+
+export interface CalibrationValue {
+  readonly value: number | Vec3;
+  readonly sigma: number | Vec3;
+}
+
+/** Something that the estimator cannot observe or use, and what would help. */
+export interface Warning {
+  readonly code: string;
+  readonly message: string;
+}
+
+/** Why an estimate can be trusted, or why not. */
+export interface Diagnostics {
+  /** By sensor id. */
+  readonly sources: Readonly<Record<string, SourceHealth>>;
+  /** By name, such as `imu/gyroBias`. */
+  readonly calibration: Readonly<Record<string, CalibrationValue>>;
+  readonly warnings: readonly Warning[];
+}
+
+export interface AnchorEstimate {
+  readonly id: string;
+  readonly position: Vec3 | null;
+  readonly sigma: Vec3 | null;
+}
+
+export interface EstimatorEvent {
+  readonly kind: 'started' | 'heading-found' | 'reset' | 'restart' | 'source-faulty' | 'source-recovered';
+  readonly t: number;
+  readonly message: string;
+  readonly source?: string;
+  /** Resets: how far the position jumped, in metres, and the heading, in radians. */
+  readonly positionJump?: number;
+  readonly headingJump?: number;
+}

@@ -1,0 +1,72 @@
+import type { Geodetic } from '../geodesy/wgs84.js';
+import type { Vec3 } from '../math/vec3.js';
+
+/** One reading as files and the API carry it: the sensor's id, its own stamp, and its CSV columns as keys. */
+export interface MeasurementRow {
+  readonly sensor: string;
+  readonly t: number;
+  readonly [column: string]: number | string | undefined;
+}
+
+/** A checked reading: finite numbers in SI units and in the sensor's own axes. */
+interface Stamped {
+  readonly sensor: string;
+  /** Seconds on the vehicle's clock: the sensor's `timeOffset` is already added. */
+  readonly t: number;
+}
+
+export interface ImuSample extends Stamped {
+  readonly type: 'imu';
+  readonly specificForce: Vec3;
+  readonly angularRate: Vec3;
+}
+
+/** Speeds are means since the sensor's previous sample. */
+export type WheelSample = Stamped & { readonly type: 'wheel' } & (
+    | { readonly layout: 'pair'; readonly left: number; readonly right: number }
+    | { readonly layout: 'four'; readonly fl: number; readonly fr: number; readonly rl: number; readonly rr: number }
+    | { readonly layout: 'twist'; readonly speed: number; readonly yawRate?: number; readonly lateral?: number }
+  );
+
+export interface RangeSample extends Stamped {
+  readonly type: 'range';
+  /** The sensor's own id, or an anchor's. */
+  readonly from: string;
+  readonly to: string;
+  readonly range: number;
+  readonly sigma?: number;
+}
+
+export const FIX_KINDS = ['single', 'dgps', 'float', 'fixed'] as const;
+export type FixKind = (typeof FIX_KINDS)[number];
+
+export interface GnssFix extends Stamped, Geodetic {
+  readonly type: 'gnss';
+  readonly sigmaHorizontal?: number;
+  readonly sigmaVertical?: number;
+  readonly fix?: FixKind;
+  /** East and north come together; up may be missing alone. */
+  readonly velocity?: { readonly east: number; readonly north: number; readonly up?: number };
+}
+
+export interface PositionFix extends Stamped {
+  readonly type: 'position';
+  readonly position: Vec3;
+  readonly sigma?: number;
+}
+
+export type Measurement = ImuSample | WheelSample | RangeSample | GnssFix | PositionFix;
+
+/** At one stamp, what moves the state comes before what corrects it. */
+const TYPE_RANK = { imu: 0, wheel: 1, gnss: 2, position: 3, range: 4 } as const;
+
+function compareText(a: string, b: string): number {
+  return a === b ? 0 : a < b ? -1 : 1;
+}
+
+/** The order in which measurements are fused, whatever order they came in. Zero means the same reading twice. */
+export function compareMeasurements(a: Measurement, b: Measurement): number {
+  const order = a.t - b.t || TYPE_RANK[a.type] - TYPE_RANK[b.type] || compareText(a.sensor, b.sensor);
+  if (order !== 0 || a.type !== 'range' || b.type !== 'range') return order;
+  return compareText(a.from, b.from) || compareText(a.to, b.to);
+}

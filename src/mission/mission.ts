@@ -1,0 +1,87 @@
+/** What a mission says about its world and its vehicles. docs/recordings.md describes every key. */
+import type { Geodetic } from '../geodesy/wgs84.js';
+import type { Quat } from '../math/rotation.js';
+import type { Vec3 } from '../math/vec3.js';
+
+export type Backend = 'ekf' | 'graph';
+export type Motion = 'planar' | 'ground' | 'free';
+
+export interface Anchor {
+  readonly id: string;
+  readonly position?: Vec3;
+  /** Metres per axis. With it, `position` is a prior to refine. */
+  readonly sigma?: number;
+}
+
+export interface InitialPose {
+  readonly position?: Vec3;
+  readonly yaw?: number;
+  readonly rotation?: Quat;
+}
+
+interface MountedSensor {
+  readonly id: string;
+  /** Recordings only. */
+  readonly file?: string;
+  /** The sensor's position in the body frame. */
+  readonly offset?: Vec3;
+  /** bodyFromSensor */
+  readonly rotation?: Quat;
+  /** Seconds added to each stamp. */
+  readonly timeOffset?: number;
+}
+
+export interface ImuSensor extends MountedSensor {
+  readonly type: 'imu';
+  readonly accelNoise?: number;
+  readonly gyroNoise?: number;
+  readonly accelBiasWalk?: number;
+  readonly gyroBiasWalk?: number;
+}
+
+export interface WheelSensor extends MountedSensor {
+  readonly type: 'wheel';
+  readonly track?: number;
+  readonly sigma?: number;
+  readonly yawRateSigma?: number;
+}
+
+export interface RangeSensor extends MountedSensor {
+  readonly type: 'range';
+  readonly sigma?: number;
+  /** The tag's z in the mission frame, where it is known and constant. */
+  readonly height?: number;
+}
+
+export interface GnssSensor extends MountedSensor {
+  readonly type: 'gnss';
+  readonly sigma?: number;
+}
+
+export interface PositionSensor extends MountedSensor {
+  readonly type: 'position';
+  readonly sigma?: number;
+}
+
+export type Sensor = ImuSensor | WheelSensor | RangeSensor | GnssSensor | PositionSensor;
+
+/** The part of a mission that all of its vehicles share and that may change while they run. */
+export interface Site {
+  readonly origin?: Geodetic;
+  readonly anchors: readonly Anchor[];
+}
+
+/** The part of a mission that a vehicle may have of its own. */
+export interface VehicleSetup {
+  readonly motion: Motion;
+  readonly initial?: InitialPose;
+  readonly sensors: readonly Sensor[];
+}
+
+/** A checked mission, with its defaults filled in. */
+export interface Mission extends Site, VehicleSetup {
+  readonly name: string;
+  readonly backend: Backend;
+  /** How many seconds a measurement may lag the vehicle's newest one and still be fused. */
+  readonly lateness: number;
+}
