@@ -1,0 +1,130 @@
+/** Finds wrong units, which no single row gives away, in a run of measurements: a file's rows or an HTTP batch. */
+import { norm } from '../../src/math/vec3.js';
+import type { Measurement } from '../../src/mission/measurement.js';
+import type { Motion } from '../../src/mission/mission.js';
+
+export interface UnitProblem {
+  readonly sensor: string;
+  readonly message: string;
+  /** No vehicle gives such data in SI units, so it should be refused. Otherwise it merits a warning. */
+  readonly certain: boolean;
+}
+
+type Finding = Omit<UnitProblem, 'sensor'>;
+
+/** The values beyond which data is suspect, and beyond which it is impossible. */
+interface Bounds {
+  readonly suspect: number;
+  readonly impossible: number;
+}
+
+/** Fewer readings than this may be a glitch. */
+const MIN_EVIDENCE = 10;
+/** A drone or a thrown device can be nearly weightless, but not for most of a run this long. */
+const LONGEST_FALL_S = 5;
+
+/** In rad/s, for the fastest hundredth of a run. */
+const TURN_RATE: Readonly<Record<Motion, Bounds>> = {
+  planar: { suspect: 4, impossible: 15 },
+  ground: { suspect: 3, impossible: 12 },
+  free: { suspect: 10, impossible: 36 },
+};
+
+/** In seconds between rows. A tracker may well report once an hour, so its stamps are never impossible. */
+const INTERVAL: Readonly<Record<Measurement['type'], Bounds>> = {
+  imu: { suspect: 0.45, impossible: 1.5 },
+  wheel: { suspect: 3, impossible: 8 },
+  range: { suspect: 2, impossible: Infinity },
+  gnss: { suspect: 40, impossible: Infinity },
+  position: { suspect: 15, impossible: Infinity },
+};
+
+function ascending(values: readonly number[]): Float64Array {
+  return Float64Array.from(values).sort();
+}
+
+function median(values: readonly number[]): number {
+  return ascending(values)[values.length >> 1];
+}
+
+function rounded(value: number): number {
+  return Number(value.toPrecision(3));
+}
+
+/** The median time from one stamp to the next, whatever their order; undefined where all stamps are the same. */
+export function medianInterval(run: readonly Measurement[]): number | undefined {
+  const stamps = ascending(run.map(({ t }) => t));
+  const steps = Array.from(stamps.subarray(1), (t, index) => t - stamps[index]).filter((step) => step > 0);
+  return steps.length > 0 ? median(steps) : undefined;
+}
+
+function checkStamps(run: readonly Measurement[], interval: number): Finding | undefined {
+  const { suspect, impossible } = INTERVAL[run[0].type];
+  if (interval < suspect) return undefined;
+  const unit = interval < 2e3 ? 'milliseconds' : interval < 2e6 ? 'microseconds' : 'nanoseconds';
+  const message = `t rises by about ${rounded(interval)} a row, which looks like ${unit}; it must be in seconds`;
+  return { message, certain: interval >= impossible };
+}
+
+function checkSpecificForce(run: readonly Measurement[], motion: Motion, duration: number): Finding | undefined {
+  if (run[0].type !== 'imu') return undefined;
+  const typical = median(run.map((sample) => (sample.type === 'imu' ? norm(sample.specificForce) : 0)));
+  const found = `ax, ay, az have a length of about ${rounded(typical)}`;
+  const expected = 'they must be in m/s², about 9.8 at rest';
+  if (typical > 700) return { message: `${found}, which looks like milli-g or cm/s²; ${expected}`, certain: true };
+  if (typical > 2) return undefined;
+  const cause = typical > 0.8 && typical < 1.3 ? 'looks like g' : 'looks as if gravity was taken out';
+  return { message: `${found}, which ${cause}; ${expected}`, certain: motion !== 'free' || duration > LONGEST_FALL_S };
+}
+
+function turnRateOf(sample: Measurement): number {
+  if (sample.type === 'imu') return norm(sample.angularRate);
+  return sample.type === 'wheel' && sample.layout === 'twist' ? Math.abs(sample.yawRate ?? 0) : 0;
+}
+
+function checkTurnRate(run: readonly Measurement[], motion: Motion): Finding | undefined {
+  const isImu = run[0].type === 'imu';
+  const { suspect, impossible } = TURN_RATE[isImu || motion !== 'free' ? motion : 'planar'];
+  const fastest = Math.max(MIN_EVIDENCE, Math.ceil(run.length / 100));
+  const rate = ascending(run.map(turnRateOf))[run.length - fastest];
+  if (rate < suspect) return undefined;
+  const found = `${isImu ? 'gx, gy, gz reach' : 'yaw_rate reaches'} ${rounded(rate)}`;
+  return {
+    message: `${found}, which looks like degrees per second; the unit must be rad/s`,
+    certain: rate >= impossible,
+  };
+}
+
+/** Read as degrees, every latitude and longitude in radians lies in the Gulf of Guinea. */
+function checkLatLon(run: readonly Measurement[]): Finding | undefined {
+  const inRadians = run.every(
+    (fix) => fix.type === 'gnss' && Math.abs(fix.lat) <= Math.PI / 2 && Math.abs(fix.lon) <= Math.PI,
+  );
+  return inRadians ? { message: 'lat and lon look like radians; they must be in degrees', certain: false } : undefined;
+}
+
+function checkRun(run: readonly Measurement[], motion: Motion, stride: number): Finding[] {
+  if (run.length < MIN_EVIDENCE) return [];
+  const step = medianInterval(run) ?? 0;
+  const findings = [
+    checkStamps(run, step / stride),
+    checkSpecificForce(run, motion, step * run.length),
+    checkTurnRate(run, motion),
+    checkLatLon(run),
+  ];
+  return findings.filter((finding) => finding !== undefined);
+}
+
+/**
+ * Takes the measurements of any sensors of one vehicle, in any order. Where they are a sample that holds every
+ * nth row, `stride` is n.
+ */
+export function findUnitProblems(measurements: Iterable<Measurement>, motion: Motion, stride = 1): UnitProblem[] {
+  const runs = new Map<string, Measurement[]>();
+  for (const measurement of measurements) {
+    const run = runs.get(measurement.sensor);
+    if (run) run.push(measurement);
+    else runs.set(measurement.sensor, [measurement]);
+  }
+  return [...runs].flatMap(([sensor, run]) => checkRun(run, motion, stride).map((finding) => ({ sensor, ...finding })));
+}

@@ -1,0 +1,123 @@
+/**
+ * The shape of a mission. These are plain JSON Schema objects, which TypeBox checks and infers types from:
+ * its `Type` builder would double the time that every command takes to start.
+ */
+import { ID_PATTERN } from './ids.js';
+import { MAX_ANCHORS, MAX_COORDINATE_M, MAX_LATENESS_S, MAX_SENSORS } from './limits.js';
+
+function closedObject<const Properties, const Required extends readonly (keyof Properties)[]>(
+  properties: Properties,
+  required: Required,
+) {
+  return { type: 'object', properties, required, additionalProperties: false } as const;
+}
+
+function numbers<const Items>(length: number, items: Items, description: string) {
+  return { type: 'array', items, minItems: length, maxItems: length, description } as const;
+}
+
+function noise(description: string) {
+  return { type: 'number', minimum: 0, description } as const;
+}
+
+const coordinate = { type: 'number', minimum: -MAX_COORDINATE_M, maximum: MAX_COORDINATE_M } as const;
+const position = numbers(3, coordinate, 'x, y, z in the mission frame, in metres');
+
+export const IdSchema = { type: 'string', pattern: ID_PATTERN } as const;
+export const BackendSchema = { type: 'string', enum: ['ekf', 'graph'] } as const;
+export const MotionSchema = { type: 'string', enum: ['planar', 'ground', 'free'] } as const;
+
+export const GeodeticSchema = closedObject(
+  {
+    lat: { type: 'number', minimum: -90, maximum: 90, description: 'WGS84 degrees' },
+    lon: { type: 'number', minimum: -180, maximum: 180, description: 'WGS84 degrees' },
+    height: { type: 'number', minimum: -12_000, maximum: 100_000, description: 'Metres above the ellipsoid' },
+  },
+  ['lat', 'lon', 'height'],
+);
+
+export const AnchorSchema = closedObject(
+  { id: IdSchema, position, sigma: noise('Metres per axis; makes the position a prior to refine') },
+  ['id'],
+);
+
+export const InitialPoseSchema = closedObject(
+  {
+    position,
+    yaw: { type: 'number', description: 'Radians, counter-clockwise from the x axis' },
+    rotation: numbers(4, { type: 'number' }, 'Unit quaternion x, y, z, w that turns the body into the mission frame'),
+  },
+  [],
+);
+
+function sensor<const Type extends string, const Settings>(type: Type, settings: Settings) {
+  const mounting = {
+    id: IdSchema,
+    type: { type: 'string', enum: [type] },
+    file: { type: 'string', minLength: 1, description: 'Recordings only; the service ignores it' },
+    offset: numbers(3, { type: 'number', minimum: -1000, maximum: 1000 }, 'Position in the body frame, in metres'),
+    rotation: numbers(4, { type: 'number' }, 'Unit quaternion x, y, z, w that turns the sensor into the body frame'),
+    timeOffset: { type: 'number', minimum: -1e10, maximum: 1e10, description: 'Seconds added to each stamp' },
+  } as const;
+  return closedObject({ ...mounting, ...settings }, ['id', 'type']);
+}
+
+export const SENSOR_SCHEMAS = {
+  imu: sensor('imu', {
+    accelNoise: noise('m/s²/√Hz'),
+    gyroNoise: noise('rad/s/√Hz'),
+    accelBiasWalk: noise('m/s³/√Hz'),
+    gyroBiasWalk: noise('rad/s²/√Hz'),
+  }),
+  wheel: sensor('wheel', {
+    track: { type: 'number', exclusiveMinimum: 0, maximum: 50, description: 'Metres between left and right wheels' },
+    sigma: noise('m/s'),
+    yawRateSigma: noise('rad/s'),
+  }),
+  range: sensor('range', {
+    sigma: noise('Metres'),
+    height: { ...coordinate, description: "The tag's z in the mission frame, where it is known and constant" },
+  }),
+  gnss: sensor('gnss', { sigma: noise('Metres per axis') }),
+  position: sensor('position', { sigma: noise('Metres per axis') }),
+} as const;
+
+export const SensorSchema = { anyOf: Object.values(SENSOR_SCHEMAS) } as const;
+
+function vehicleSetupSchemaOf<const Items>(sensors: Items) {
+  return closedObject(
+    {
+      motion: MotionSchema,
+      initial: InitialPoseSchema,
+      sensors: { type: 'array', items: sensors, maxItems: MAX_SENSORS },
+    },
+    [],
+  );
+}
+
+function missionSchemaOf<const Items>(sensors: Items) {
+  return closedObject(
+    {
+      name: IdSchema,
+      backend: BackendSchema,
+      lateness: {
+        type: 'number',
+        minimum: 0,
+        maximum: MAX_LATENESS_S,
+        description: "Seconds that a measurement may lag the vehicle's newest one and still be fused",
+      },
+      origin: GeodeticSchema,
+      anchors: { type: 'array', items: AnchorSchema, maxItems: MAX_ANCHORS },
+      ...vehicleSetupSchemaOf(sensors).properties,
+    },
+    ['name'],
+  );
+}
+
+export const VehicleSetupSchema = vehicleSetupSchemaOf(SensorSchema);
+export const MissionSchema = missionSchemaOf(SensorSchema);
+
+/** A fault in a union names no field, so the parser checks these outlines and then each sensor against its own type. */
+export const SensorOutline = { type: 'object', properties: { type: { type: 'string' } } } as const;
+export const VehicleSetupOutline = vehicleSetupSchemaOf(SensorOutline);
+export const MissionOutline = missionSchemaOf(SensorOutline);

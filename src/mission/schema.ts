@@ -1,0 +1,157 @@
+/** From JSON to a checked mission: its shape first, then what a schema cannot say. Faults throw a FieldError. */
+import type { Static } from 'typebox';
+import { normalize, type Quat } from '../math/rotation.js';
+import type { Vec3 } from '../math/vec3.js';
+import { checkShape, suggestion } from './check-shape.js';
+import { FieldError, fieldName, quoted, type FieldPath } from './field-error.js';
+import { idProblem } from './ids.js';
+import {
+  AnchorSchema,
+  SENSOR_SCHEMAS,
+  MissionOutline,
+  VehicleSetupOutline,
+  type SensorOutline,
+  type InitialPoseSchema,
+} from './json-schemas.js';
+import type { Anchor, InitialPose, Mission, Sensor, VehicleSetup } from './mission.js';
+
+export {
+  AnchorSchema,
+  BackendSchema,
+  GeodeticSchema,
+  IdSchema,
+  MissionSchema,
+  SensorSchema,
+  VehicleSetupSchema,
+} from './json-schemas.js';
+
+export interface ParseOptions {
+  /** A recording's sensors must name their files. Without `files`, file names are dropped. */
+  readonly files: boolean;
+}
+
+const DEFAULT_LATENESS_S = 1;
+const UNSUPPORTED_SENSOR_TYPES = ['gnss-raw', 'odometry', 'camera'];
+/** Lets through a quaternion typed with two decimals, such as [0, 0, 0.71, 0.71]. */
+const QUATERNION_LENGTH_TOLERANCE = 0.02;
+/** A full turn, with room for 2π rounded up. */
+const MAX_YAW_RAD = 6.3;
+
+function vectorOf([x, y, z]: readonly number[]): Vec3 {
+  return [x, y, z];
+}
+
+function unitQuaternionOf([x, y, z, w]: readonly number[], path: FieldPath): Quat {
+  const length = Math.hypot(x, y, z, w);
+  const excess = Math.abs(length - 1);
+  if (excess > QUATERNION_LENGTH_TOLERANCE) {
+    throw new FieldError(path, `must be a unit quaternion x, y, z, w, but its length is ${length.toPrecision(3)}`);
+  }
+  // Normalising twice can change the last bit, and a checked mission must parse to itself.
+  return excess < 1e-12 ? [x, y, z, w] : normalize([x, y, z, w]);
+}
+
+function checkId(id: string, path: FieldPath): void {
+  const problem = idProblem(id);
+  if (problem !== undefined) throw new FieldError(path, `${problem}, not ${quoted(id)}`);
+}
+
+function checkDistinctIds(entries: readonly { readonly id: string }[], list: string): void {
+  const firstUse = new Map<string, number>();
+  entries.forEach(({ id }, index) => {
+    const earlier = firstUse.get(id);
+    if (earlier !== undefined) {
+      throw new FieldError([list, index, 'id'], `repeats "${id}", the id of ${fieldName([list, earlier])}`);
+    }
+    firstUse.set(id, index);
+  });
+}
+
+/** The `from` of a range is a tag or an anchor, so one id cannot be both. */
+function checkTagsAreNoAnchors(sensors: readonly Sensor[], anchors: readonly Anchor[]): void {
+  sensors.forEach(({ id, type }, index) => {
+    if (type === 'range' && anchors.some((anchor) => anchor.id === id)) {
+      throw new FieldError(['sensors', index, 'id'], `is "${id}", which is also an anchor; a tag needs its own id`);
+    }
+  });
+}
+
+function parseInitial({ position, yaw, rotation }: Static<typeof InitialPoseSchema>): InitialPose {
+  if (yaw !== undefined && rotation !== undefined) {
+    throw new FieldError(['initial'], 'has both yaw and rotation; give one of them');
+  }
+  if (yaw !== undefined && Math.abs(yaw) > MAX_YAW_RAD) {
+    const radians = ((yaw * Math.PI) / 180).toFixed(4);
+    throw new FieldError(['initial', 'yaw'], `is ${yaw}, which looks like degrees; in radians that is ${radians}`);
+  }
+  return {
+    ...(position && { position: vectorOf(position) }),
+    ...(yaw !== undefined && { yaw }),
+    ...(rotation && { rotation: unitQuaternionOf(rotation, ['initial', 'rotation']) }),
+  };
+}
+
+function sensorSchemaOf(type: string | undefined, path: FieldPath) {
+  if (type === undefined) throw new FieldError(path, 'is missing');
+  if (Object.hasOwn(SENSOR_SCHEMAS, type)) return SENSOR_SCHEMAS[type as Sensor['type']];
+  const supported = Object.keys(SENSOR_SCHEMAS);
+  if (UNSUPPORTED_SENSOR_TYPES.includes(type)) {
+    throw new FieldError(path, `"${type}" is not supported by this version, which takes ${supported.join(', ')}`);
+  }
+  throw new FieldError(path, `${quoted(type)} is not a sensor type; ${suggestion(type, supported)}`);
+}
+
+function parseSensor(json: Static<typeof SensorOutline>, path: FieldPath, { files }: ParseOptions): Sensor {
+  const schema = sensorSchemaOf(json.type, [...path, 'type']);
+  const { file, offset, rotation, ...settings } = checkShape(schema, json, path);
+  checkId(settings.id, [...path, 'id']);
+  if (files && file === undefined) throw new FieldError([...path, 'file'], 'is missing');
+  return {
+    ...settings,
+    ...(files && { file }),
+    ...(offset && { offset: vectorOf(offset) }),
+    ...(rotation && { rotation: unitQuaternionOf(rotation, [...path, 'rotation']) }),
+  };
+}
+
+function parseSensors(list: readonly Static<typeof SensorOutline>[], options: ParseOptions): Sensor[] {
+  if (options.files && list.length === 0) throw new FieldError(['sensors'], 'must list at least one sensor');
+  const sensors = list.map((sensor, index) => parseSensor(sensor, ['sensors', index], options));
+  checkDistinctIds(sensors, 'sensors');
+  return sensors;
+}
+
+export function parseAnchor(json: unknown, path: FieldPath = []): Anchor {
+  const { id, position, sigma } = checkShape(AnchorSchema, json, path);
+  checkId(id, [...path, 'id']);
+  return { id, ...(position && { position: vectorOf(position) }), ...(sigma !== undefined && { sigma }) };
+}
+
+/** Holds only the keys that `json` has: for the others, a vehicle follows its mission. */
+export function parseVehicleSetup(json: unknown): Partial<VehicleSetup> {
+  const { motion, initial, sensors } = checkShape(VehicleSetupOutline, json);
+  return {
+    ...(motion && { motion }),
+    ...(initial && { initial: parseInitial(initial) }),
+    ...(sensors && { sensors: parseSensors(sensors, { files: false }) }),
+  };
+}
+
+export function parseMission(json: unknown, options: ParseOptions): Mission {
+  const given = checkShape(MissionOutline, json);
+  checkId(given.name, ['name']);
+  const anchors = (given.anchors ?? []).map((anchor, index) => parseAnchor(anchor, ['anchors', index]));
+  checkDistinctIds(anchors, 'anchors');
+  const sensors = parseSensors(given.sensors ?? [], options);
+  checkTagsAreNoAnchors(sensors, anchors);
+  return {
+    name: given.name,
+    backend: given.backend ?? 'ekf',
+    motion: given.motion ?? 'free',
+    lateness: given.lateness ?? DEFAULT_LATENESS_S,
+    ...(given.origin && { origin: { ...given.origin } }),
+    ...(given.initial && { initial: parseInitial(given.initial) }),
+    anchors,
+    sensors,
+  };
+}
