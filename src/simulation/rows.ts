@@ -1,0 +1,43 @@
+import type { Measurement, MeasurementRow, WheelSample } from '../mission/measurement.js';
+
+type Columns = Record<string, number | string | undefined>;
+
+function wheelColumns(sample: WheelSample): Columns {
+  switch (sample.layout) {
+    case 'pair':
+      return { left: sample.left, right: sample.right };
+    case 'four':
+      return { fl: sample.fl, fr: sample.fr, rl: sample.rl, rr: sample.rr };
+    case 'twist':
+      return { speed: sample.speed, yaw_rate: sample.yawRate, lateral: sample.lateral };
+  }
+}
+
+function columnsOf(measurement: Measurement): Columns {
+  switch (measurement.type) {
+    case 'imu': {
+      const [ax, ay, az] = measurement.specificForce;
+      const [gx, gy, gz] = measurement.angularRate;
+      return { ax, ay, az, gx, gy, gz };
+    }
+    case 'wheel':
+      return wheelColumns(measurement);
+    case 'range':
+      return { from: measurement.from, to: measurement.to, range: measurement.range, sigma: measurement.sigma };
+    case 'gnss': {
+      const { lat, lon, height, sigmaHorizontal, sigmaVertical, fix, velocity } = measurement;
+      const velocityColumns = { ve: velocity?.east, vn: velocity?.north, vu: velocity?.up };
+      return { lat, lon, height, sigma_h: sigmaHorizontal, sigma_v: sigmaVertical, fix, ...velocityColumns };
+    }
+    case 'position': {
+      const [x, y, z] = measurement.position;
+      return { x, y, z, sigma: measurement.sigma };
+    }
+  }
+}
+
+/** The measurement as files and the API carry it, under the stamp of the sensor's own clock. */
+export function rowOf(measurement: Measurement, stamp: number): MeasurementRow {
+  const columns = Object.entries(columnsOf(measurement)).filter(([, value]) => value !== undefined);
+  return { sensor: measurement.sensor, t: stamp, ...Object.fromEntries(columns) };
+}

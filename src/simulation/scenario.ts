@@ -1,0 +1,80 @@
+import type { Geodetic } from '../geodesy/wgs84.js';
+import type { Vec3 } from '../math/vec3.js';
+import type { Mission } from '../mission/mission.js';
+import type { GnssDevice } from './devices/gnss.js';
+import type { ImuDevice } from './devices/imu.js';
+import type { PositionDevice } from './devices/position.js';
+import type { RangeDevice } from './devices/range.js';
+import type { WheelDevice } from './devices/wheel.js';
+import type { Path } from './path.js';
+import type { Building, Wall } from './surroundings.js';
+
+/** How a sensor really behaves, where that differs from the defaults of its type. */
+export type Device = Partial<ImuDevice & WheelDevice & RangeDevice & GnssDevice & PositionDevice>;
+
+/** Plain data. `mission` is what an estimator is told; all the rest is what it has to cope with. */
+export interface Scenario {
+  readonly mission: Mission;
+  readonly path: Path;
+  /** Seconds; may be infinite. */
+  readonly duration: number;
+  /** By sensor id. */
+  readonly devices?: Readonly<Record<string, Device>>;
+  /** The vehicle's clock at the start, 0 by default. The spans of `devices` count from the start. */
+  readonly startTime?: number;
+  readonly buildings?: readonly Building[];
+  readonly walls?: readonly Wall[];
+  /** Where anchors stand whose position the mission leaves out or has wrong. */
+  readonly trueAnchors?: Readonly<Record<string, Vec3>>;
+  /** Where on Earth the path's frame is, if the mission does not say. */
+  readonly trueOrigin?: Geodetic;
+}
+
+/** The same scenario with only these sensors. Their readings stay the same. */
+export function withSensors(scenario: Scenario, ids: readonly string[]): Scenario {
+  const sensors = ids.map((id) => sensorOf(scenario, id));
+  return { ...scenario, mission: { ...scenario.mission, sensors } };
+}
+
+export function withDevice(scenario: Scenario, id: string, changes: Device): Scenario {
+  const device = { ...scenario.devices?.[sensorOf(scenario, id).id], ...changes };
+  return { ...scenario, devices: { ...scenario.devices, [id]: device } };
+}
+
+const FLAWLESS: Device = {
+  accelNoise: 0,
+  gyroNoise: 0,
+  accelBias: [0, 0, 0],
+  gyroBias: [0, 0, 0],
+  accelBiasWalk: 0,
+  gyroBiasWalk: 0,
+  accelVibration: 0,
+  gyroVibration: 0,
+  noise: 0,
+  yawRateNoise: 0,
+  scaleError: 0,
+  yawRateBias: 0,
+  slips: [],
+  offsetSigma: 0,
+  offsets: {},
+  multipath: 0,
+  longOutliers: 0,
+  shortOutliers: 0,
+  blockages: [],
+  errorFactor: 0,
+  velocityNoise: 0,
+  falseFixes: [],
+  outages: [],
+};
+
+/** The same scenario in the open, with sensors that read the exact truth. Add one fault to study it alone. */
+export function flawless(scenario: Scenario): Scenario {
+  const inTheOpen: Scenario = { ...scenario, buildings: [], walls: [] };
+  return scenario.mission.sensors.reduce((result, { id }) => withDevice(result, id, FLAWLESS), inTheOpen);
+}
+
+function sensorOf({ mission }: Scenario, id: string) {
+  const sensor = mission.sensors.find((candidate) => candidate.id === id);
+  if (!sensor) throw new RangeError(`Scenario "${mission.name}" has no sensor "${id}".`);
+  return sensor;
+}

@@ -1,0 +1,121 @@
+import { localFrameAt } from '../geodesy/local-frame.js';
+import type { Vec3 } from '../math/vec3.js';
+import { compareMeasurements, type Measurement, type MeasurementRow } from '../mission/measurement.js';
+import type { Mission, Sensor } from '../mission/mission.js';
+import { covers, type Mounting, rounded } from './devices/device.js';
+import { GNSS_DEFAULTS, gnssSamples } from './devices/gnss.js';
+import { drawImuBiases, IMU_DEFAULTS, type ImuBiases, imuSamples } from './devices/imu.js';
+import { POSITION_DEFAULTS, positionSamples } from './devices/position.js';
+import { drawRangeBiases, RANGE_DEFAULTS, type RangeBiases, rangeSamples } from './devices/range.js';
+import { drawWheelBiases, WHEEL_DEFAULTS, type WheelBiases, wheelSamples } from './devices/wheel.js';
+import { type Kinematics, kinematicsAt, mountedOn } from './kinematics.js';
+import { mergeSorted } from './merge.js';
+import { trajectoryOf } from './path.js';
+import { Random } from './random.js';
+import { rowOf } from './rows.js';
+import type { Device, Scenario } from './scenario.js';
+
+export type Biases = ImuBiases | WheelBiases | RangeBiases;
+
+/** One reading in both of its forms. */
+export interface Reading {
+  readonly row: MeasurementRow;
+  readonly measurement: Measurement;
+}
+
+export interface Truth extends Kinematics {
+  readonly t: number;
+}
+
+/** Each call of a generator starts over and gives the same values, in the order of `compareMeasurements`. */
+export interface Simulation {
+  readonly mission: Mission;
+  /** As files and the API carry them, with each sensor's own stamps. */
+  rows(): Generator<MeasurementRow>;
+  /** As an estimator takes them, on the vehicle's clock. */
+  measurements(): Generator<Measurement>;
+  readings(): Generator<Reading>;
+  /** The body frame's state at `t` on the vehicle's clock. */
+  truthAt(t: number): Truth;
+  /** The truth from the start to the end, `rate` times a second. */
+  truth(rate: number): Generator<Truth>;
+  /** What was drawn for each IMU, wheel and range sensor, by its id. */
+  readonly biases: Readonly<Record<string, Biases>>;
+}
+
+interface Instrument {
+  readonly biases?: Biases;
+  /** Stamped in seconds since the start. */
+  samples(): Generator<Measurement>;
+}
+
+function instrumentOf(sensor: Sensor, changes: Device, mounting: Mounting): Instrument {
+  switch (sensor.type) {
+    case 'imu': {
+      const device = { ...IMU_DEFAULTS, ...changes };
+      return { biases: drawImuBiases(device, mounting), samples: () => imuSamples(sensor, device, mounting) };
+    }
+    case 'wheel': {
+      const device = { ...WHEEL_DEFAULTS, ...changes };
+      return { biases: drawWheelBiases(device, mounting), samples: () => wheelSamples(sensor, device, mounting) };
+    }
+    case 'range': {
+      const device = { ...RANGE_DEFAULTS, ...changes };
+      return { biases: drawRangeBiases(device, mounting), samples: () => rangeSamples(sensor, device, mounting) };
+    }
+    case 'gnss':
+      return { samples: () => gnssSamples(sensor, { ...GNSS_DEFAULTS, ...changes }, mounting) };
+    case 'position':
+      return { samples: () => positionSamples(sensor, { ...POSITION_DEFAULTS, ...changes }, mounting) };
+  }
+}
+
+function trueAnchorsOf({ mission, trueAnchors = {} }: Scenario): Map<string, Vec3> {
+  const surveyed = mission.anchors.flatMap(({ id, position }) => (position ? [[id, position] as const] : []));
+  return new Map([...surveyed, ...Object.entries(trueAnchors)]);
+}
+
+/** Nothing is computed before it is read, so a run of any length needs no memory. */
+export function simulate(scenario: Scenario, seed = 1): Simulation {
+  const { mission, duration, startTime = 0, buildings = [], walls = [] } = scenario;
+  const body = trajectoryOf(scenario.path);
+  const origin = scenario.trueOrigin ?? mission.origin;
+  const world = { duration, buildings, walls, frame: origin && localFrameAt(origin), anchors: trueAnchorsOf(scenario) };
+  const rig = mission.sensors.map((sensor) => {
+    const device = scenario.devices?.[sensor.id] ?? {};
+    const trajectory = mountedOn(body, sensor.offset, sensor.rotation);
+    const random = new Random(`${seed}/${sensor.id}`);
+    return { sensor, device, instrument: instrumentOf(sensor, device, { ...world, trajectory, random }) };
+  });
+
+  function* readingsOf({ sensor, device, instrument }: (typeof rig)[number]): Generator<Reading> {
+    const { timeOffset = 0 } = sensor;
+    for (const sample of instrument.samples()) {
+      if (device.outages?.some((span) => covers(span, sample.t))) continue;
+      const stamp = rounded(startTime + sample.t - timeOffset, 6);
+      // The same sum as a reader of the row makes, to the last bit.
+      yield { row: rowOf(sample, stamp), measurement: { ...sample, t: stamp + timeOffset } };
+    }
+  }
+
+  const readings = () => mergeSorted(rig.map(readingsOf), (a, b) => compareMeasurements(a.measurement, b.measurement));
+  const truthAt = (t: number): Truth => ({ t, ...kinematicsAt(body, t - startTime) });
+  const biases = rig.flatMap(({ sensor, instrument }) =>
+    instrument.biases ? [[sensor.id, instrument.biases] as const] : [],
+  );
+  return {
+    mission,
+    biases: Object.fromEntries(biases),
+    readings,
+    *rows() {
+      for (const { row } of readings()) yield row;
+    },
+    *measurements() {
+      for (const { measurement } of readings()) yield measurement;
+    },
+    truthAt,
+    *truth(rate) {
+      for (let count = 0; count <= duration * rate; count++) yield truthAt(startTime + count / rate);
+    },
+  };
+}
