@@ -1,0 +1,185 @@
+import type { Geodetic } from '../geodesy/wgs84.js';
+import type { AnchorEstimate } from '../mission/estimate.js';
+import type { Estimator } from '../mission/estimator.js';
+import type { Measurement } from '../mission/measurement.js';
+import type { Site, VehicleSetup } from '../mission/mission.js';
+import type { EstimatorFactory, FusionSettings, LiveState, TimelineEvent, TrackRow } from './fusion.js';
+
+/** A token bucket rather than a fixed spacing, so that sensors which report in bursts get their rows too. */
+const ROWS_PER_SECOND = 20;
+const ROW_BURST = 10;
+
+/** An estimator that fails on everything must not flood the stream. */
+const FAILURE_REPORT_SPACING_S = 1;
+
+/** New settings. With `restart`, they are for a new estimator; without, only the site differs. */
+export interface Change {
+  readonly settings: Partial<FusionSettings>;
+  readonly restart?: boolean;
+}
+
+/** All that happens at one stamp: the measurements in their order, the track row, then the change. */
+export interface Step {
+  readonly t: number;
+  readonly measurements: Measurement[];
+  change?: Change;
+}
+
+export interface Outcome {
+  readonly row: TrackRow | null;
+  readonly events: readonly TimelineEvent[];
+  readonly origin: Geodetic | null;
+}
+
+interface Progress {
+  estimator: Estimator;
+  settings: FusionSettings;
+  origin: Geodetic | null;
+  t: number;
+  rowTokens: number;
+  lastRow: number;
+  lastFailureReport: number;
+}
+
+export interface SupervisorSnapshot {
+  readonly progress: Readonly<Progress>;
+  readonly estimator: unknown;
+}
+
+function siteOf({ origin, anchors }: FusionSettings): Site {
+  return origin ? { origin, anchors } : { anchors };
+}
+
+function setupOf({ motion, initial, sensors }: FusionSettings): VehicleSetup {
+  return initial ? { motion, initial, sensors } : { motion, sensors };
+}
+
+/** Runs an estimator step by step, takes the track rows from it, and replaces it when it throws. */
+export class Supervisor {
+  readonly #createEstimator: EstimatorFactory;
+  readonly #segment: number;
+  #progress: Progress;
+  #events: TimelineEvent[] = [];
+
+  constructor(settings: FusionSettings, segment: number, createEstimator: EstimatorFactory) {
+    this.#createEstimator = createEstimator;
+    this.#segment = segment;
+    this.#progress = {
+      estimator: createEstimator(settings.backend, setupOf(settings), siteOf(settings)),
+      settings,
+      origin: null,
+      t: -Infinity,
+      rowTokens: ROW_BURST,
+      lastRow: -Infinity,
+      lastFailureReport: -Infinity,
+    };
+  }
+
+  run({ t, measurements, change }: Step): Outcome {
+    const progress = this.#progress;
+    progress.rowTokens = Math.min(ROW_BURST, progress.rowTokens + (t - progress.t) * ROWS_PER_SECOND);
+    progress.t = t;
+
+    let row: TrackRow | null = null;
+    try {
+      for (const measurement of measurements) {
+        if (this.#isExpected(measurement)) progress.estimator.process(measurement);
+      }
+      progress.origin ??= progress.estimator.origin();
+      this.#events.push(...progress.estimator.takeEvents());
+      row = this.#takeRow();
+    } catch (error) {
+      this.#recover(error);
+    }
+    if (change) this.apply(change);
+    return { row, events: this.#events.splice(0), origin: progress.origin };
+  }
+
+  apply({ settings, restart }: Change): void {
+    const progress = this.#progress;
+    progress.settings = { ...progress.settings, ...settings };
+    if (restart) {
+      this.#replaceEstimator();
+      if (progress.t > -Infinity) this.#report('The vehicle has new settings, so its estimator started again.');
+      return;
+    }
+    try {
+      progress.estimator.setSite(siteOf(progress.settings));
+      this.#events.push(...progress.estimator.takeEvents());
+    } catch (error) {
+      this.#recover(error);
+    }
+  }
+
+  live(): LiveState {
+    return this.#read((estimator) => ({ estimate: estimator.estimate(), diagnostics: estimator.diagnostics() }));
+  }
+
+  anchors(): AnchorEstimate[] {
+    return this.#read((estimator) => estimator.anchors());
+  }
+
+  get origin(): Geodetic | null {
+    return this.#progress.origin;
+  }
+
+  snapshot(): SupervisorSnapshot {
+    const estimator = this.#read((current) => current.snapshot());
+    return { progress: { ...this.#progress }, estimator };
+  }
+
+  restore({ progress, estimator }: SupervisorSnapshot): void {
+    this.#progress = { ...progress };
+    try {
+      progress.estimator.restore(estimator);
+    } catch (error) {
+      this.#recover(error);
+    }
+  }
+
+  /** Around a change of settings, a straggler may belong to a sensor that this estimator does not have. */
+  #isExpected({ sensor, type }: Measurement): boolean {
+    return this.#progress.settings.sensors.some((known) => known.id === sensor && known.type === type);
+  }
+
+  #takeRow(): TrackRow | null {
+    const progress = this.#progress;
+    if (progress.rowTokens < 1) return null;
+    const estimate = progress.estimator.estimate();
+    if (estimate.t === null || estimate.position === null || estimate.t <= progress.lastRow) return null;
+    progress.rowTokens--;
+    progress.lastRow = estimate.t;
+    return { ...estimate, t: estimate.t, segment: this.#segment };
+  }
+
+  #read<Value>(read: (estimator: Estimator) => Value): Value {
+    try {
+      return read(this.#progress.estimator);
+    } catch (error) {
+      this.#recover(error);
+      return read(this.#progress.estimator);
+    }
+  }
+
+  #recover(error: unknown): void {
+    const progress = this.#progress;
+    // The vehicle has left its initial pose by now.
+    progress.settings = { ...progress.settings, initial: undefined };
+    this.#replaceEstimator();
+    if (progress.t - progress.lastFailureReport >= FAILURE_REPORT_SPACING_S) {
+      progress.lastFailureReport = progress.t;
+      this.#report(`The estimator failed and started again: ${error instanceof Error ? error.message : String(error)}`);
+    }
+  }
+
+  #replaceEstimator(): void {
+    const progress = this.#progress;
+    const settings = { ...progress.settings, origin: progress.settings.origin ?? progress.origin ?? undefined };
+    progress.settings = settings;
+    progress.estimator = this.#createEstimator(settings.backend, setupOf(settings), siteOf(settings));
+  }
+
+  #report(message: string): void {
+    this.#events.push({ kind: 'restart', t: this.#progress.t, message });
+  }
+}

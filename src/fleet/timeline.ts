@@ -1,0 +1,197 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Geodetic } from '../geodesy/wgs84.js';
+import type { AnchorEstimate } from '../mission/estimate.js';
+import { compareMeasurements, type Measurement } from '../mission/measurement.js';
+import type { DropCounts, EstimatorFactory, FusionSettings, LiveState, TimelineEvent, TrackRow } from './fusion.js';
+import { JumpDetector } from './jump-detector.js';
+import { ReorderWindow } from './reorder-window.js';
+import { StreamClock } from './stream-clock.js';
+import { type Change, Supervisor } from './supervisor.js';
+
+/** A measurement that will not be fused, by its place in the batch. */
+export interface Refusal {
+  readonly index: number;
+  readonly reason: 'late' | 'duplicate';
+}
+
+/** A stretch of the stream in which the vehicle's clock is not set back. */
+interface Segment {
+  readonly number: number;
+  readonly clock: StreamClock;
+  readonly jumps: JumpDetector;
+  readonly supervisor: Supervisor;
+  readonly window: ReorderWindow;
+}
+
+/**
+ * One vehicle's measurements, put in time order and fused. It has no clock and does no I/O. Its settled rows depend
+ * neither on the order of arrival within the lateness, nor on the batching, nor on how often it is looked at.
+ *
+ * To fuse a file: `push` and `takeRows` in turn, then `finish` and `takeRows` once more. docs/time.md has the rules.
+ */
+export class Timeline {
+  readonly #createEstimator: EstimatorFactory;
+  #settings: FusionSettings;
+  #segment: Segment;
+  #settledOrigin: Geodetic | null = null;
+  readonly #rows: TrackRow[] = [];
+  readonly #events: TimelineEvent[] = [];
+  readonly #drops = new Map<string, DropCounts>();
+
+  constructor(settings: FusionSettings, createEstimator: EstimatorFactory) {
+    this.#createEstimator = createEstimator;
+    this.#settings = settings;
+    this.#segment = this.#startSegment(0, settings);
+  }
+
+  /** Takes measurements in any order. Returns those that it will not fuse. */
+  push(batch: readonly Measurement[]): Refusal[] {
+    const { clock, jumps } = this.#segment;
+    const { horizon, newest } = clock;
+    const order = batch.map((_, index) => index).sort((a, b) => compareMeasurements(batch[a], batch[b]));
+    const late = order.filter((index) => batch[index].t < horizon);
+
+    const refusals: Refusal[] = [];
+    for (const index of order.slice(late.length)) {
+      if (!this.#admit(batch[index])) refusals.push({ index, reason: 'duplicate' });
+    }
+    this.#settle(clock.horizon);
+    if (clock.newest > newest) jumps.acquit();
+    if (late.length === 0) return refusals;
+
+    const repeated = jumps.examine(late.map((index) => batch[index]));
+    for (const index of late) {
+      const isRepeated = repeated.has(batch[index]);
+      this.#dropsOf(batch[index])[isRepeated ? 'duplicates' : 'late']++;
+      refusals.push({ index, reason: isRepeated ? 'duplicate' : 'late' });
+    }
+    const sinceJump = jumps.lastingJump();
+    if (!sinceJump) return refusals;
+    this.#followJump(sinceJump);
+    const rescued = new Set(sinceJump);
+    return refusals.filter(({ index }) => !rescued.has(batch[index]));
+  }
+
+  /** New settings, in force after the newest stamp. A new backend, motion, initial pose or sensor restarts fusion. */
+  reconfigure(settings: FusionSettings): void {
+    const previous = this.#settings;
+    const differs = (key: keyof FusionSettings): boolean => !isDeepStrictEqual(previous[key], settings[key]);
+    const { backend, motion, initial, sensors, origin, anchors, lateness } = settings;
+    this.#settings = settings;
+    this.#segment.clock.setLateness(lateness);
+
+    // A first fix that is still unsettled, or yet to straggle in, must not give this vehicle a frame of its own.
+    if (differs('origin')) this.#segment.window.changeUnsettled({ settings: { origin } });
+    if (differs('anchors')) this.#change({ settings: { anchors } });
+    if (differs('backend') || differs('motion') || differs('initial') || differs('sensors')) {
+      const hasLeftStart = this.#hasRun() && !differs('initial');
+      const start = hasLeftStart ? undefined : initial;
+      this.#change({ settings: { backend, motion, sensors, initial: start }, restart: true });
+    }
+  }
+
+  /** Ends the stream: everything that the live state would show is settled. */
+  finish(): void {
+    const { clock, window } = this.#segment;
+    for (const wild of window.removeAfter(clock.plausibleUntil)) this.#dropsOf(wild).wild++;
+    this.#settle(Infinity);
+  }
+
+  /** The rows that have settled since the last call. */
+  takeRows(): TrackRow[] {
+    return this.#rows.splice(0);
+  }
+
+  /** The events since the last call, settled or not. One that a rollback repeats is not given again. */
+  takeEvents(): TimelineEvent[] {
+    return this.#events.splice(0);
+  }
+
+  /** The state after the newest measurement, without waiting for stragglers. */
+  live(): LiveState {
+    return this.#caughtUp().supervisor.live();
+  }
+
+  /** The rows after the settled ones, as they will be unless a straggler comes. */
+  provisionalRows(): TrackRow[] {
+    return this.#caughtUp().window.provisionalRows();
+  }
+
+  anchors(): AnchorEstimate[] {
+    return this.#caughtUp().supervisor.anchors();
+  }
+
+  /** The settings' origin, or else the first GNSS fix, even if a straggler could still replace it. */
+  liveOrigin(): Geodetic | null {
+    return this.settledOrigin() ?? this.#caughtUp().supervisor.origin;
+  }
+
+  settledOrigin(): Geodetic | null {
+    return this.#settings.origin ?? this.#settledOrigin;
+  }
+
+  /** By sensor id; a sensor that lost nothing is left out. */
+  drops(): ReadonlyMap<string, Readonly<DropCounts>> {
+    return this.#drops;
+  }
+
+  #startSegment(number: number, settings: FusionSettings): Segment {
+    const clock = new StreamClock(settings.lateness);
+    const supervisor = new Supervisor(settings, number, this.#createEstimator);
+    const window = new ReorderWindow(supervisor, (event) => this.#events.push(event));
+    return { number, clock, jumps: new JumpDetector(clock), supervisor, window };
+  }
+
+  #admit(measurement: Measurement): boolean {
+    const { clock, window } = this.#segment;
+    if (clock.observe(measurement.t) === 'refutes') {
+      for (const wild of window.removeAfter(measurement.t)) this.#dropsOf(wild).wild++;
+    }
+    const isNew = window.insert(measurement);
+    if (!isNew) this.#dropsOf(measurement).duplicates++;
+    return isNew;
+  }
+
+  #settle(horizon: number): void {
+    const { window, jumps } = this.#segment;
+    for (const { measurements, outcome } of window.settle(horizon)) {
+      for (const measurement of measurements) jumps.remember(measurement);
+      if (outcome.row) this.#rows.push(outcome.row);
+      this.#settledOrigin ??= outcome.origin;
+    }
+  }
+
+  #followJump(sinceJump: readonly Measurement[]): void {
+    const { number, clock } = this.#segment;
+    this.finish();
+    const { t } = sinceJump[0];
+    const message = `The clock was set back from ${clock.newest} to ${t}, so a new segment starts.`;
+    this.#events.push({ kind: 'clock-jump', t, message });
+
+    const origin = this.settledOrigin() ?? undefined;
+    this.#segment = this.#startSegment(number + 1, { ...this.#settings, origin, initial: undefined });
+    for (const measurement of sinceJump) this.#dropsOf(measurement).late--;
+    this.push(sinceJump);
+  }
+
+  #hasRun(): boolean {
+    return this.#segment.clock.newest > -Infinity;
+  }
+
+  #change(change: Change): void {
+    const { clock, window } = this.#segment;
+    if (this.#hasRun()) window.changeAt(clock.newest, change);
+    else window.changeUnsettled(change);
+  }
+
+  #caughtUp(): Segment {
+    this.#segment.window.runAhead(this.#segment.clock.plausibleUntil);
+    return this.#segment;
+  }
+
+  #dropsOf({ sensor }: Measurement): DropCounts {
+    let drops = this.#drops.get(sensor);
+    if (!drops) this.#drops.set(sensor, (drops = { late: 0, duplicates: 0, wild: 0 }));
+    return drops;
+  }
+}

@@ -1,0 +1,89 @@
+// An estimator whose output betrays any difference in what it was given, or in which order.
+import { localFrameAt, toGeodetic, toLocal } from '#src/geodesy/local-frame.js';
+
+/** A position fix with this x makes it throw. */
+export const POISON = 666;
+
+function stir(digest, value) {
+  for (const character of JSON.stringify(value)) digest = (digest * 31 + character.charCodeAt(0)) % 1_000_003;
+  return digest;
+}
+
+/** Returns an estimator factory, with the counts of the calls to its estimators in `calls`. */
+export function fakeBackend() {
+  const calls = { process: 0, snapshot: 0, restore: 0 };
+
+  function create(backend, setup, site) {
+    let state = {
+      t: null,
+      position: setup.initial?.position ?? null,
+      origin: site.origin ?? null,
+      anchors: site.anchors,
+      digest: stir(0, site.anchors),
+      fused: {},
+      events: [],
+    };
+
+    function locate(measurement) {
+      if (measurement.type === 'position') return measurement.position;
+      if (measurement.type !== 'gnss') return state.position;
+      state.origin ??= { lat: measurement.lat, lon: measurement.lon, height: measurement.height };
+      return toLocal(localFrameAt(state.origin), measurement);
+    }
+
+    return {
+      process(measurement) {
+        calls.process++;
+        if (state.t !== null && measurement.t < state.t) throw new Error('out of order');
+        if (measurement.position?.[0] === POISON) throw new Error('poisoned');
+        const position = locate(measurement);
+        if (position && !state.position) state.events.push({ kind: 'started', t: measurement.t, message: 'Started.' });
+        state.fused[measurement.sensor] = (state.fused[measurement.sensor] ?? 0) + 1;
+        Object.assign(state, { t: measurement.t, position, digest: stir(state.digest, measurement) });
+      },
+      setSite({ origin, anchors }) {
+        if (JSON.stringify(anchors) !== JSON.stringify(state.anchors)) state.digest = stir(state.digest, anchors);
+        Object.assign(state, { anchors, origin: origin ?? state.origin });
+      },
+      estimate: () => ({
+        t: state.t,
+        status: state.position ? 'tracking' : 'starting',
+        position: state.position,
+        velocity: state.position && [state.digest, state.anchors.length, 0],
+        acceleration: null,
+        rotation: null,
+        angularRate: null,
+        sigma: state.position && [1, 1, 1],
+        covariance: null,
+        geodetic: state.position && state.origin && toGeodetic(localFrameAt(state.origin), state.position),
+        heading: null,
+        fix: null,
+      }),
+      diagnostics() {
+        const healthOf = (id) => ({
+          status: state.fused[id] ? 'ok' : 'waiting',
+          innovation: null,
+          testRatio: null,
+          fused: state.fused[id] ?? 0,
+          rejected: 0,
+          lastFused: null,
+        });
+        const sources = Object.fromEntries(setup.sensors.map(({ id }) => [id, healthOf(id)]));
+        return { sources, calibration: {}, warnings: [] };
+      },
+      anchors: () => state.anchors.map(({ id, position }) => ({ id, position: position ?? null, sigma: null })),
+      origin: () => state.origin,
+      takeEvents: () => state.events.splice(0),
+      snapshot() {
+        calls.snapshot++;
+        return structuredClone(state);
+      },
+      restore(snapshot) {
+        calls.restore++;
+        state = structuredClone(snapshot);
+      },
+    };
+  }
+
+  return Object.assign(create, { calls });
+}
