@@ -1,0 +1,116 @@
+/** The JSON that the API sends; docs/api.md describes it. Types only, so that the live map can share them. */
+import type { Geodetic } from '../src/geodesy/wgs84.js';
+import type { DropCounts, TimelineEvent } from '../src/fleet/fusion.js';
+import type { Diagnostics, Estimate, SourceHealth, TrackingStatus } from '../src/mission/estimate.js';
+import type { Anchor, Backend, Mission, VehicleSetup } from '../src/mission/mission.js';
+
+/** An estimate with its place on the globe spelled out. What is not known, or not georeferenced, is null. */
+export interface Kinematics extends Omit<Estimate, 'geodetic'> {
+  readonly lat: number | null;
+  readonly lon: number | null;
+  readonly height: number | null;
+}
+
+export interface SourceState extends SourceHealth, Readonly<DropCounts> {
+  /** Measurements that failed the checks on input. */
+  readonly invalid: number;
+}
+
+export interface VehicleState extends Omit<Kinematics, 'status'>, Omit<Diagnostics, 'sources'> {
+  readonly mission: string;
+  readonly vehicle: string;
+  readonly backend: Backend;
+  /** `stale`: by the service's clock, the vehicle has sent nothing usable for a while. */
+  readonly status: TrackingStatus | 'stale';
+  /** By sensor id. */
+  readonly sources: Readonly<Record<string, SourceState>>;
+}
+
+export interface TrackPoint extends Omit<Kinematics, 't'> {
+  readonly t: number;
+  /** Counts the times that the vehicle's clock was set back before this point. */
+  readonly segment: number;
+}
+
+/** With `lat`, `lon` and `height` where it has a position and the mission has an origin. */
+export interface AnchorReply extends Anchor, Partial<Geodetic> {}
+
+export interface MissionReply extends Mission {
+  readonly anchors: readonly AnchorReply[];
+}
+
+export interface VehicleReply extends VehicleSetup {
+  readonly mission: string;
+  readonly vehicle: string;
+}
+
+export interface MissionList {
+  readonly missions: readonly MissionReply[];
+}
+
+export interface AnchorList {
+  readonly anchors: readonly AnchorReply[];
+}
+
+export interface VehicleList {
+  readonly vehicles: readonly VehicleReply[];
+}
+
+export interface Positions {
+  readonly vehicles: readonly VehicleState[];
+}
+
+export interface Track {
+  readonly mission: string;
+  readonly vehicle: string;
+  readonly track: readonly TrackPoint[];
+}
+
+/** The answer to a batch. `accepted` and `rejected` add up to its length. */
+export interface BatchReceipt {
+  readonly accepted: number;
+  readonly rejected: number;
+  /** How many of the rejected were sound, but came too late or had come before. */
+  readonly late: number;
+  readonly duplicates: number;
+  /** The first of the rejected, by their place in the batch. */
+  readonly problems: readonly { readonly index: number; readonly cause: string }[];
+}
+
+/** RFC 9457 */
+export interface Problem {
+  readonly type: string;
+  readonly title: string;
+  readonly status: number;
+  readonly detail: string;
+}
+
+export interface StateMessage extends VehicleState {
+  readonly type: 'state';
+}
+
+export interface EventMessage extends TimelineEvent {
+  readonly type: 'event';
+  readonly mission: string;
+  readonly vehicle: string;
+}
+
+/** A mission was created, changed (its anchors and origin included) or deleted: read it again. */
+export interface MissionMessage {
+  readonly type: 'mission';
+  readonly mission: string;
+}
+
+/** A vehicle was deleted, alone or with its mission. */
+export interface RemovedMessage {
+  readonly type: 'removed';
+  readonly mission: string;
+  readonly vehicle: string;
+}
+
+/** What `/v1/stream` sends. Clients skip the types that they do not know. */
+export type StreamMessage = StateMessage | EventMessage | MissionMessage | RemovedMessage;
+
+/** What the ingest socket answers to each batch, in order. */
+export type IngestMessage =
+  ({ readonly type: 'ack' } & BatchReceipt) | { readonly type: 'error'; readonly problem: Problem };
