@@ -1,0 +1,81 @@
+import { closeSync, mkdirSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { withFileName } from '../../sensors/recording/file-error.js';
+import { InputError } from '../mission/input-error.js';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+interface Draft {
+  readonly path: string;
+  readonly draftPath: string;
+  readonly descriptor: number;
+}
+
+function naming<Result>(path: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    throw withFileName(error, path);
+  }
+}
+
+/** Files that replace earlier ones only when all of them are complete. */
+export class OutputFolder {
+  readonly #folder: string;
+  readonly #inputs: readonly string[];
+  readonly #drafts: Draft[] = [];
+
+  /** `inputs` are files that must not be replaced. */
+  constructor(folder: string, inputs: readonly string[]) {
+    naming(folder, () => {
+      if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new InputError('this is a file, not a folder');
+      mkdirSync(folder, { recursive: true });
+    });
+    this.#folder = folder;
+    this.#inputs = inputs;
+    for (const signal of STOP_SIGNALS) process.on(signal, this.#stop);
+  }
+
+  /** Returns the function that appends to the file. */
+  create(name: string): (text: string) => void {
+    const path = join(this.#folder, name);
+    const draftPath = join(this.#folder, `.${name}.${process.pid}.part`);
+    const descriptor = naming(path, () => {
+      this.#checkReplaceable(path);
+      return openSync(draftPath, 'w');
+    });
+    this.#drafts.push({ path, draftPath, descriptor });
+    return (text) => naming(path, () => writeFileSync(descriptor, text));
+  }
+
+  commit(): void {
+    for (const { path, draftPath } of this.#drafts) naming(path, () => renameSync(draftPath, path));
+  }
+
+  /** Removes what was not committed. */
+  close(): void {
+    for (const signal of STOP_SIGNALS) process.off(signal, this.#stop);
+    for (const { draftPath, descriptor } of this.#drafts.splice(0)) {
+      closeSync(descriptor);
+      rmSync(draftPath, { force: true });
+    }
+  }
+
+  #checkReplaceable(path: string): void {
+    const existing = statSync(path, { throwIfNoEntry: false, bigint: true });
+    if (existing === undefined) return;
+    if (existing.isDirectory()) throw new InputError('this is a folder, not a file');
+    for (const input of this.#inputs) {
+      const { dev, ino } = statSync(input, { bigint: true });
+      if (dev === existing.dev && ino === existing.ino) {
+        throw new InputError('this file is part of the recording; choose another folder for the results');
+      }
+    }
+  }
+
+  /** With the listeners gone, the signal ends the process as it would have. */
+  readonly #stop = (signal: NodeJS.Signals): void => {
+    this.close();
+    process.kill(process.pid, signal);
+  };
+}
