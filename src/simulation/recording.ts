@@ -1,0 +1,50 @@
+/** A simulation as the files of a recording. */
+import type { MeasurementRow } from '../mission/measurement.js';
+import { rounded } from './devices/device.js';
+import { type Scenario, withSensors } from './scenario.js';
+import { simulate, type Truth } from './simulate.js';
+
+/** Says how the recording was made, and what was drawn. */
+export const SIMULATION_FILE = 'simulation.json';
+
+const SIMULATION_FILE_VERSION = 1;
+const TRUTH_RATE_HZ = 10;
+const CONVERGENCE_S = 15;
+
+const json = (value: unknown) => [`${JSON.stringify(value, null, 2)}\n`];
+
+/** All rows of a simulated sensor have the same columns. */
+function* sensorLines(rows: Iterable<MeasurementRow>): Generator<string> {
+  let columns: string[] | undefined;
+  for (const row of rows) {
+    if (!columns) {
+      columns = Object.keys(row).filter((key) => key !== 'sensor');
+      yield `${columns.join(',')}\n`;
+    }
+    yield `${columns.map((column) => row[column]).join(',')}\n`;
+  }
+}
+
+function* truthLines(truth: Iterable<Truth>): Generator<string> {
+  yield 't,x,y,z,qx,qy,qz,qw,vx,vy,vz\n';
+  for (const { t, position, rotation, velocity } of truth) {
+    yield `${[t, ...position, ...rotation, ...velocity].map((value) => rounded(value, 6)).join(',')}\n`;
+  }
+}
+
+/** Each file's name and its lines, which are made as they are read. */
+export function recordingOf(scenario: Scenario, seed: number): Map<string, Iterable<string>> {
+  const { mission, duration } = scenario;
+  const simulation = simulate(scenario, seed);
+  const sensors = mission.sensors.map((sensor) => ({ ...sensor, file: `${sensor.id}.csv` }));
+  const rowsOf = (id: string) => simulate(withSensors(scenario, [id]), seed).rows();
+  const axes = mission.motion === 'free' ? 'xyz' : 'xy';
+  const { biases } = simulation;
+  return new Map<string, Iterable<string>>([
+    [SIMULATION_FILE, json({ version: SIMULATION_FILE_VERSION, scenario: mission.name, seed, duration, biases })],
+    ...sensors.map(({ id, file }) => [file, sensorLines(rowsOf(id))] as const),
+    ['truth.csv', truthLines(simulation.truth(TRUTH_RATE_HZ))],
+    ['score.json', json({ align: 'none', axes, skip: Math.min(CONVERGENCE_S, duration / 2) })],
+    ['mission.json', json({ ...mission, sensors })],
+  ]);
+}

@@ -1,0 +1,58 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import t from 'tap';
+import { decodeRow } from '#sensors/rows/decode.js';
+import { simulate as simulateCommand } from '#src/cli/simulate.js';
+import { scoreRecording } from '#src/evaluation/recording.js';
+import { parseMission } from '#src/mission/schema.js';
+import { SCENARIOS, yard } from '#src/simulation/scenarios.js';
+import { FLEET } from '#src/simulation/scenarios/fleet.js';
+import { simulate } from '#src/simulation/simulate.js';
+
+t.beforeEach((t) => void t.capture(console, 'error'));
+
+t.test('every mission is valid, and every row decodes to its measurement', async (t) => {
+  for (const scenario of [...SCENARIOS, ...Object.values(FLEET)]) {
+    const { mission } = scenario;
+    t.strictSame(parseMission(mission, { files: false }), mission);
+    const readings = [...simulate({ ...scenario, duration: 2 }).readings()];
+    const sensorOf = (row) => mission.sensors.find(({ id }) => id === row.sensor);
+    t.strictSame(
+      readings.map(({ row }) => decodeRow(sensorOf(row), row)),
+      readings.map(({ measurement }) => measurement),
+    );
+  }
+});
+
+t.test('the command writes exactly the rows of the simulation, with their truth', async (t) => {
+  const out = join(t.testdir(), 'new', 'yard');
+  await simulateCommand('yard', { out, seed: 5, duration: 6 });
+  const read = (file) => readFileSync(join(out, file), 'utf8');
+  const simulation = simulate({ ...yard, duration: 6 }, 5);
+  for (const { id, file } of parseMission(JSON.parse(read('mission.json')), { files: true }).sensors) {
+    const [header, ...lines] = read(file).trim().split('\n');
+    const rowOf = (line) => header.split(',').map((name, i) => [name, line.split(',')[i]]);
+    const asText = (row) =>
+      Object.entries(row)
+        .slice(1)
+        .map(([name, value]) => [name, String(value)]);
+    t.same(lines.map(rowOf), [...simulation.rows()].filter(({ sensor }) => sensor === id).map(asText), file);
+  }
+  t.match(JSON.parse(read('simulation.json')), { version: 1, scenario: 'yard', seed: 5, biases: simulation.biases });
+  t.equal(read('truth.csv').trim().split('\n').length, 62);
+  t.match(scoreRecording(out, join(out, 'truth.csv')), { coverage: 1, max: 0 });
+
+  await simulateCommand('yard', { out, seed: 6, duration: 2 });
+  t.equal(read('truth.csv').trim().split('\n').length, 22, 'an earlier simulation is replaced');
+});
+
+t.test('the command refuses bad input and writes nothing', async (t) => {
+  const out = t.testdir({ 'imu.csv': 'real data' });
+  await t.rejects(simulateCommand('moon', { out }), /no scenario "moon"; choose one of hall, yard, road, drone, asset/);
+  await t.rejects(simulateCommand('asset', { out, seed: 1.5 }), /--seed must be a whole number/);
+  for (const duration of [0, NaN, Infinity]) await t.rejects(simulateCommand('asset', { out, duration }), /--duration/);
+  await t.rejects(simulateCommand('hall', { out }), /imu\.csv exists and was not simulated/);
+  await t.rejects(simulateCommand('hall', { out: join(out, 'imu.csv') }), /Cannot write the recording to/);
+  t.same(readdirSync(out), ['imu.csv']);
+  t.equal(readFileSync(join(out, 'imu.csv'), 'utf8'), 'real data');
+});
