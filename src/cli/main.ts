@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../mission/input-error.js';
 import type { FuseOptions } from './fuse.js';
+import type { ReplayOptions } from './replay.js';
 
 const { version, description } = createRequire(import.meta.url)('../../../package.json') as {
   version: string;
@@ -16,6 +17,12 @@ const RECORDING_HELP = 'a folder with a mission.json, or a mission file';
 function someText(text: string): string {
   if (text.trim() === '') throw new InvalidArgumentError('It must not be empty.');
   return text;
+}
+
+function numberFromZero(text: string): number {
+  const value = Number(someText(text));
+  if (!Number.isFinite(value) || value < 0) throw new InvalidArgumentError('It must be a number, 0 or more.');
+  return value;
 }
 
 function examples(...commands: string[]): string {
@@ -34,6 +41,19 @@ program
   .action(async (recording: string, options: FuseOptions) => {
     const { fuse } = await import('./fuse.js');
     await fuse(recording, options);
+  });
+
+program
+  .command('replay')
+  .description('stream a recording to a service, creating its mission if need be')
+  .argument('<recording>', RECORDING_HELP, someText)
+  .requiredOption('--url <url>', 'the address of the service', someText)
+  .option('--vehicle <id>', 'the vehicle that the measurements are sent for', 'replay')
+  .option('--speed <factor>', 'times real time; 0 is as fast as the service takes it', numberFromZero, 1)
+  .addHelpText('after', examples('replay recordings/yard --url http://127.0.0.1:8080 --vehicle rover-1 --speed 10'))
+  .action(async (recording: string, options: ReplayOptions) => {
+    const { replay } = await import('./replay.js');
+    await replay(recording, options);
   });
 
 /** The user's faults and the system's are told in one line. Anything else is a bug, and its stack is of use. */
