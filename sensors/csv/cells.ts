@@ -2,6 +2,9 @@
 export const DELIMITERS = [',', ';', '\t', '|', ' '] as const;
 export type Delimiter = (typeof DELIMITERS)[number];
 
+/** ASCII as East Asian keyboards type it. */
+const FULL_WIDTH = /[\uff01-\uff5e]/g;
+
 /** Where the quoted text that starts at `start` ends, or -1. Two quotes in a row stand for one. */
 function closingQuote(text: string, start: number): number {
   let quote = text.indexOf('"', start);
@@ -36,7 +39,7 @@ export function splitCells(record: string, delimiter: Delimiter): string[] | und
 
 /** A cell without blanks around it, and without the `="…"` or `'…` by which spreadsheets keep it as text. */
 export function bareCell(cell: string): string {
-  const text = cell.trim();
+  const text = cell.trim().replace(FULL_WIDTH, (character) => character.normalize('NFKC'));
   if (text.startsWith("'")) return text.slice(1, text.endsWith("'") ? -1 : undefined);
   return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1) : text;
 }

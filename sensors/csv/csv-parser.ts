@@ -1,7 +1,7 @@
 import type { ColumnLayout } from '../rows/columns.js';
 import { LineSplitter, MAX_LINE_LENGTH } from '../text/line-splitter.js';
 import { bareCell, splitCells } from './cells.js';
-import { findHeader, repeatsHeader, type Header } from './header.js';
+import { findHeader, isUnitsRow, repeatsHeader, type Header } from './header.js';
 import { RowReader, type CsvRow } from './row-reader.js';
 
 export type CsvRecord =
@@ -69,7 +69,7 @@ export class CsvParser {
 
   #readHeader(): void {
     const header = findHeader(this.#lines.slice(0, HEAD_LINES), this.#layouts);
-    this.#next = header.line;
+    this.#next = isUnitsRow(this.#lines[header.line] ?? '', header) ? header.line + 1 : header.line;
     this.#table = { header, rows: new RowReader(header, this.#lines.slice(header.line, header.line + HEAD_LINES)) };
   }
 

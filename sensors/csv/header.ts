@@ -42,6 +42,7 @@ const SYNONYMS = new Map([
 const BRACKETED_UNIT = /[([]([^()[\]]*)[)\]]$/;
 const NON_SI_UNIT =
   /^([mµμun]s(ec)?|(milli|micro|nano)seconds?|m?g|[mck]m|[mc]m\/s|ft|km\/?h|mph|kn|rpm|dps|(deg|°).*)$/i;
+const SI_UNIT = /^(s|secs?|seconds?|m|met(er|re)s?|m\/s.{0,2}|rad(\/s)?)$/i;
 const NMEA_SENTENCE = /\$G[A-Z]{4},/;
 
 /** "# Yaw Rate (rad/s)" is "yawrate". */
@@ -76,8 +77,7 @@ function* candidatesIn(lines: readonly string[], layouts: readonly ColumnLayout[
 
 /** Throws if a column comes with a unit that is not the one it must have. */
 function checkUnit(column: string, unit: string, line: number): void {
-  const isDegrees = /^(deg|°)[^/]*$/i.test(unit);
-  const isWrong = column === 'lat' || column === 'lon' ? /^rad/i.test(unit) : isDegrees || NON_SI_UNIT.test(unit);
+  const isWrong = column === 'lat' || column === 'lon' ? /^rad/i.test(unit) : NON_SI_UNIT.test(unit);
   if (isWrong) {
     const units = 'seconds, metres, m/s, m/s² and rad/s, with lat and lon in degrees';
     throw new HeaderError(`column ${column} is in ${unit}, but the units must be ${units}`, line);
@@ -120,6 +120,18 @@ export function findHeader(lines: readonly string[], layouts: readonly ColumnLay
   }
   if (closest) throw new HeaderError(`${explainMissing(closest)}; ${expected}`, closest.line);
   throw new HeaderError(`the file has no header; ${expected}`, 1);
+}
+
+/** Whether the line under the header gives the columns' units. Throws if one of them is wrong. */
+export function isUnitsRow(text: string, { line, delimiter, columns }: Header): boolean {
+  const cells = (splitCells(text, delimiter) ?? []).map(bareCell);
+  const units = cells.map((cell) => BRACKETED_UNIT.exec(cell)?.[1].trim() ?? cell);
+  const hasNumber = units.some((unit) => /^[+-]?[.,]?\d/.test(unit));
+  if (hasNumber || !units.some((unit) => SI_UNIT.test(unit) || NON_SI_UNIT.test(unit))) return false;
+  columns.forEach((column, index) => {
+    if (column !== undefined) checkUnit(column, units[index] ?? '', line + 1);
+  });
+  return true;
 }
 
 /** Whether a later line is the header again, as it is where files were joined. */

@@ -2,8 +2,8 @@
 export type DecimalMark = '.' | ',';
 
 const PLAIN = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
-const GROUPED_WITH_POINT = /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/;
-const GROUPED_WITH_COMMA = /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/;
+const GROUPED_WITH_POINT = /^[+-]?[1-9]\d{0,2}([,'’\s])\d{3}(\1\d{3})*(\.\d*)?$/;
+const GROUPED_WITH_COMMA = /^[+-]?[1-9]\d{0,2}([.'’\s])\d{3}(\1\d{3})*(,\d*)?$/;
 /** A little over one in some countries, and over a thousand in others. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 

@@ -5,6 +5,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../mission/input-error.js';
 import type { FuseOptions } from './fuse.js';
 import type { ReplayOptions } from './replay.js';
+import type { SimulateOptions } from './simulate.js';
 
 const { version, description } = createRequire(import.meta.url)('../../../package.json') as {
   version: string;
@@ -22,6 +23,13 @@ function someText(text: string): string {
 function numberFromZero(text: string): number {
   const value = Number(someText(text));
   if (!Number.isFinite(value) || value < 0) throw new InvalidArgumentError('It must be a number, 0 or more.');
+  return value;
+}
+
+function wholeNumber(text: string): number {
+  const value = Number(someText(text));
+  if (!Number.isSafeInteger(value) || value < 0)
+    throw new InvalidArgumentError('It must be a whole number, 0 or more.');
   return value;
 }
 
@@ -54,6 +62,19 @@ program
   .action(async (recording: string, options: ReplayOptions) => {
     const { replay } = await import('./replay.js');
     await replay(recording, options);
+  });
+
+program
+  .command('simulate')
+  .description('write a simulated recording with its truth')
+  .argument('<scenario>', 'hall, yard, road, drone or asset')
+  .requiredOption('--out <dir>', 'the folder for the recording', someText)
+  .option('--seed <n>', 'the same seed gives the same recording (default: 1)', wholeNumber)
+  .option('--duration <seconds>', "the length of the run (default: the scenario's)", numberFromZero)
+  .addHelpText('after', examples('simulate yard --out recordings/yard --seed 7'))
+  .action(async (scenario: string, options: SimulateOptions) => {
+    const { simulate } = await import('./simulate.js');
+    await simulate(scenario, options);
   });
 
 /** The user's faults and the system's are told in one line. Anything else is a bug, and its stack is of use. */
