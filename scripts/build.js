@@ -1,6 +1,6 @@
 // Installs the dependencies where they are missing, then compiles. Needs nothing but Node and npm.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 
 const root = join(import.meta.dirname, '..');
@@ -16,5 +16,13 @@ if (!existsSync(tsc)) {
   run('npm', ['ci', '--include=dev'], { shell: process.platform === 'win32' });
 }
 run(process.execPath, [tsc]);
+
+// The live map is compiled against the browser's types, and its other files are served as they are.
+const web = join('api', 'web');
+run(process.execPath, [tsc, '--project', web]);
+for (const file of readdirSync(join(root, web)).filter((name) => /\.(html|css|svg)$/.test(name))) {
+  copyFileSync(join(root, web, file), join(root, 'dist', web, file));
+}
+
 const command = join(root, 'dist', 'src', 'cli', 'main.js');
 if (existsSync(command)) chmodSync(command, 0o755);
