@@ -19,6 +19,15 @@ export function scale(a: Vec3, factor: number): Vec3 {
   return [a[0] * factor, a[1] * factor, a[2] * factor];
 }
 
+/** The same value on every axis. */
+export function uniform(value: number): Vec3 {
+  return [value, value, value];
+}
+
+export function multiplyEach(a: Vec3, b: Vec3): Vec3 {
+  return [a[0] * b[0], a[1] * b[1], a[2] * b[2]];
+}
+
 /** a + factor · b */
 export function addScaled(a: Vec3, b: Vec3, factor: number): Vec3 {
   return [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]];

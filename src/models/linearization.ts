@@ -1,0 +1,43 @@
+import { SparseEntries } from '../math/sparse-entries.js';
+import type { Vec3 } from '../math/vec3.js';
+import { CONSTANT, type RotationVariable, type ScalarVariable, type VectorVariable } from './variable.js';
+
+export const MAX_ROWS = 6;
+const MAX_ENTRIES = 128;
+
+/**
+ * A measurement model. `input` holds the variables that it touches and what was measured; the model writes its rows
+ * into `out`. The filter makes an update of them, a smoother a factor.
+ */
+export type Model<Input> = (input: Input, out: Linearization) => void;
+
+/** Rows of residuals with independent noise, and the Jacobian of their prediction. */
+export class Linearization {
+  rowCount = 0;
+  /** Measured minus predicted. */
+  readonly residuals = new Float64Array(MAX_ROWS);
+  readonly sigmas = new Float64Array(MAX_ROWS);
+  readonly jacobian = new SparseEntries(MAX_ENTRIES);
+
+  /** Evaluates a model at its variables' current values. */
+  evaluate<Input>(model: Model<Input>, input: Input): void {
+    this.rowCount = 0;
+    this.jacobian.clear();
+    model(input, this);
+  }
+
+  /** Starts a row. The derivatives that follow belong to it. */
+  row(residual: number, sigma: number): void {
+    this.residuals[this.rowCount] = residual;
+    this.sigmas[this.rowCount++] = sigma;
+  }
+
+  derivative({ column }: ScalarVariable, value: number): void {
+    if (column !== CONSTANT) this.jacobian.add(this.rowCount - 1, column, value);
+  }
+
+  gradient({ column }: VectorVariable | RotationVariable, value: Vec3): void {
+    if (column === CONSTANT) return;
+    for (let axis = 0; axis < 3; axis++) this.jacobian.add(this.rowCount - 1, column + axis, value[axis]);
+  }
+}

@@ -1,0 +1,45 @@
+/** What follows from a vehicle's list of sensors: how it can be tracked, and which of its points is. */
+import { subtract, type Vec3, ZERO } from '../math/vec3.js';
+import type { Sensor, VehicleSetup } from '../mission/mission.js';
+
+export interface Platform extends VehicleSetup {
+  /**
+   * The tracked point, in the body frame. It is the IMU, so that no angular acceleration is needed; or else a lone
+   * tag or antenna, so that no heading is.
+   */
+  readonly reference: Vec3;
+  /** On a flat floor, the z of the body frame; otherwise null. */
+  readonly floor: number | null;
+  /** Whether some sensor ties it to the mission frame. Without one, it starts at that frame's origin. */
+  readonly hasAbsoluteSensor: boolean;
+  /** Whether an IMU or wheels measure its motion in metres. */
+  readonly hasMotionSensor: boolean;
+  /** Whether tags or antennas stand far enough apart to show its heading. */
+  readonly hasBaseline: boolean;
+}
+
+const SHORTEST_BASELINE_M = 0.1;
+
+export function describePlatform({ motion, initial, sensors }: VehicleSetup): Platform {
+  const imu = sensors.find(({ type }) => type === 'imu');
+  const absolute = sensors.filter(({ type }) => type !== 'imu' && type !== 'wheel');
+  const hasMotionSensor = absolute.length < sensors.length;
+  const firstOffset = absolute.at(0)?.offset ?? ZERO;
+  const standsApart = ({ offset = ZERO }: Sensor): boolean =>
+    Math.hypot(offset[0] - firstOffset[0], offset[1] - firstOffset[1]) >= SHORTEST_BASELINE_M;
+  return {
+    motion,
+    initial,
+    sensors,
+    reference: hasMotionSensor ? (imu?.offset ?? ZERO) : firstOffset,
+    floor: motion === 'planar' ? (initial?.position?.[2] ?? 0) : null,
+    hasAbsoluteSensor: absolute.length > 0,
+    hasMotionSensor,
+    hasBaseline: absolute.some(standsApart),
+  };
+}
+
+/** From the tracked point to a sensor, in body axes. */
+export function leverArmOf(platform: Platform, sensor: Sensor): Vec3 {
+  return subtract(sensor.offset ?? ZERO, platform.reference);
+}

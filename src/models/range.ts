@@ -1,0 +1,56 @@
+import { rotate } from '../math/rotation.js';
+import { add, cross, norm, scale, subtract, type Vec3 } from '../math/vec3.js';
+import type { Linearization } from './linearization.js';
+import type { Body, ScalarVariable, VectorVariable } from './variable.js';
+
+/** A radio link reads (1 + scale) · distance + the sum of its offsets. */
+interface LinkInput {
+  readonly anchor: VectorVariable;
+  readonly scale: ScalarVariable;
+  readonly offsets: readonly ScalarVariable[];
+  readonly range: number;
+  readonly sigma: number;
+}
+
+export interface TagRangeInput extends LinkInput {
+  readonly body: Body;
+  readonly leverArm: Vec3;
+}
+
+export interface AnchorRangeInput extends LinkInput {
+  readonly otherAnchor: VectorVariable;
+}
+
+/** Closer than this, the direction to an anchor means nothing. */
+const SHORTEST_DISTANCE_M = 1e-6;
+
+/** Writes the row for a link that ends at `end`, and returns its gradient with respect to that end. */
+function linkRow(link: LinkInput, end: Vec3, out: Linearization): Vec3 {
+  const fromAnchor = subtract(end, link.anchor.value);
+  const distance = Math.max(norm(fromAnchor), SHORTEST_DISTANCE_M);
+  const gain = 1 + link.scale.value;
+  let predicted = gain * distance;
+  for (const offset of link.offsets) predicted += offset.value;
+
+  const byEnd = scale(fromAnchor, gain / distance);
+  out.row(link.range - predicted, link.sigma);
+  out.gradient(link.anchor, scale(byEnd, -1));
+  out.derivative(link.scale, distance);
+  for (const offset of link.offsets) out.derivative(offset, 1);
+  return byEnd;
+}
+
+/** The range from a tag on the vehicle to an anchor. */
+export function tagRange(input: TagRangeInput, out: Linearization): void {
+  const { position, attitude } = input.body;
+  const arm = rotate(attitude.value, input.leverArm);
+  const byTag = linkRow(input, add(position.value, arm), out);
+  out.gradient(position, byTag);
+  out.gradient(attitude, cross(arm, byTag));
+}
+
+/** The range between two anchors. */
+export function anchorRange(input: AnchorRangeInput, out: Linearization): void {
+  const byOtherAnchor = linkRow(input, input.otherAnchor.value, out);
+  out.gradient(input.otherAnchor, byOtherAnchor);
+}

@@ -1,0 +1,126 @@
+/** Keeps the records of a vehicle's sources, and decides who is wrong when one keeps being rejected. */
+import type { EstimatorEvent, SourceHealth } from '../mission/estimate.js';
+import { InputError } from '../mission/input-error.js';
+import type { Measurement } from '../mission/measurement.js';
+import type { Sensor } from '../mission/mission.js';
+import { GATE_SIGMAS, type Outcome } from './outcome.js';
+import { createRecord, failingFor, healthOf, isHolding, recordOutcome, type SourceRecord } from './source-record.js';
+
+export interface Source {
+  readonly sensor: Sensor;
+  readonly record: SourceRecord;
+  /** Range sensors: a record for each anchor heard. */
+  readonly links: Map<string, SourceRecord>;
+}
+
+export interface Supervisor {
+  readonly sources: Map<string, Source>;
+  events: EstimatorEvent[];
+}
+
+/** How long a source must fail before the estimate gives way to it. */
+const PATIENCE_S = {
+  /** It is off by little more than the gate: most likely the estimate was too sure of itself. */
+  near: 1.5,
+  /** It has jumped. */
+  far: 10,
+  /** It came back from an outage far off, as receivers do while they reacquire. */
+  farOnReturn: 30,
+};
+const FAR_SIGMAS = 30;
+const FAULTY_AFTER_S = 3;
+const PASSES_TO_RECOVER = 5;
+
+export function createSupervisor(sensors: readonly Sensor[]): Supervisor {
+  const sources = sensors.map((sensor): [string, Source] => [
+    sensor.id,
+    { sensor, record: createRecord(), links: new Map() },
+  ]);
+  return { sources: new Map(sources), events: [] };
+}
+
+export function sourceOf({ sources }: Supervisor, { sensor, type }: Measurement): Source {
+  const source = sources.get(sensor);
+  if (source?.sensor.type !== type) throw new InputError(`the vehicle has no ${type} sensor "${sensor}"`);
+  return source;
+}
+
+function holdsPosition({ type }: Sensor): boolean {
+  return type === 'gnss' || type === 'position' || type === 'range';
+}
+
+export function linkOf(source: Source, anchorId: string): SourceRecord {
+  const link = source.links.get(anchorId) ?? createRecord();
+  source.links.set(anchorId, link);
+  return link;
+}
+
+export function isTracking({ sources }: Supervisor, t: number): boolean {
+  for (const { sensor, record } of sources.values()) if (holdsPosition(sensor) && isHolding(record, t)) return true;
+  return false;
+}
+
+/** Whether a source pins the position by itself. One or two anchors agree with many a wrong one. */
+function vouches({ sensor, record, links }: Source, t: number): boolean {
+  if (!holdsPosition(sensor) || !isHolding(record, t)) return false;
+  if (sensor.type !== 'range') return record.failures === 0;
+  return [...links.values()].filter((link) => isHolding(link, t) && failingFor(link, t) === 0).length >= 3;
+}
+
+export function isVouchedForByAnother({ sources }: Supervisor, suspect: Source, t: number): boolean {
+  return [...sources.values()].some((source) => source !== suspect && vouches(source, t));
+}
+
+/** Records an outcome under `name`, and tells when a faulty source has mended. */
+export function observe(supervisor: Supervisor, name: string, record: SourceRecord, t: number, outcome: Outcome): void {
+  recordOutcome(record, t, outcome);
+  if (!record.faulty || record.passes < PASSES_TO_RECOVER) return;
+  record.faulty = false;
+  supervisor.events.push({
+    kind: 'source-recovered',
+    t,
+    source: name,
+    message: `${name} agrees with the estimate again`,
+  });
+}
+
+/** Marks a source that has been failing for a while as faulty. The caller knows that the estimate is right. */
+export function blame(supervisor: Supervisor, name: string, record: SourceRecord, t: number): void {
+  if (record.faulty || failingFor(record, t) < FAULTY_AFTER_S) return;
+  record.faulty = true;
+  const message = `${name} is off by ${Math.abs(record.innovation ?? 0).toPrecision(3)} while other sources agree`;
+  supervisor.events.push({ kind: 'source-faulty', t, source: name, message });
+}
+
+/** How long the estimate holds out against a source that is `testRatio` gates away. */
+export function patience(record: SourceRecord, testRatio: number): number {
+  if (testRatio * GATE_SIGMAS < FAR_SIGMAS) return PATIENCE_S.near;
+  return record.onProbation ? PATIENCE_S.farOnReturn : PATIENCE_S.far;
+}
+
+/** Records the outcome of a fix. Returns whether the estimate is locked out and has to be reset to that fix. */
+export function judgeFix(supervisor: Supervisor, source: Source, t: number, outcome: Outcome): boolean {
+  const { record, sensor } = source;
+  observe(supervisor, sensor.id, record, t, outcome);
+  if (failingFor(record, t) === 0) return false;
+  if (!isVouchedForByAnother(supervisor, source, t))
+    return failingFor(record, t) >= patience(record, outcome.testRatio);
+  blame(supervisor, sensor.id, record, t);
+  return false;
+}
+
+export function takeEvents(supervisor: Supervisor): EstimatorEvent[] {
+  const { events } = supervisor;
+  supervisor.events = [];
+  return events;
+}
+
+export function healthBySensor({ sources }: Supervisor, t: number): Record<string, SourceHealth> {
+  const describe = ({ sensor, record, links }: Source): [string, SourceHealth] => {
+    const health = healthOf(record, t);
+    if (sensor.type !== 'range') return [sensor.id, health];
+    const anchors = Object.fromEntries([...links].map(([id, link]) => [id, healthOf(link, t)]));
+    return [sensor.id, { ...health, anchors }];
+  };
+  return Object.fromEntries([...sources.values()].map(describe));
+}
