@@ -1,0 +1,48 @@
+/** A tag's latest ranges to each anchor, kept so that a position can be found from scratch at any time. */
+import { median } from '../math/scalar.js';
+import type { Vec3 } from '../math/vec3.js';
+import type { AnchorRange } from './trilateration.js';
+
+interface Heard {
+  readonly t: number;
+  readonly range: number;
+  readonly sigma: number;
+}
+
+/** By anchor id, oldest first. */
+export type RangeMemory = Map<string, Heard[]>;
+
+/** Three, so that their median drops a stray outlier. */
+const KEPT_PER_ANCHOR = 3;
+const MEDIAN_SPAN_S = 0.5;
+const OLDEST_USEFUL_S = 2.5;
+/** What a radio may be off by before it is calibrated. */
+const UNCALIBRATED = { offset: 0.15, scale: 0.03 };
+/** The speed at which an old range goes out of date, in m/s. */
+const ASSUMED_SPEED = 0.5;
+
+export function remember(memory: RangeMemory, anchorId: string, heard: Heard): void {
+  const list = memory.get(anchorId) ?? [];
+  if (list.push(heard) > KEPT_PER_ANCHOR) list.shift();
+  memory.set(anchorId, list);
+}
+
+/** One range to each anchor heard lately. */
+export function recentRanges(
+  memory: RangeMemory,
+  anchors: ReadonlyMap<string, { position?: Vec3 }>,
+  t: number,
+): AnchorRange[] {
+  const ranges: AnchorRange[] = [];
+  for (const [id, list] of memory) {
+    const anchor = anchors.get(id)?.position;
+    const latest = list[list.length - 1];
+    const age = t - latest.t;
+    if (!anchor || age > OLDEST_USEFUL_S) continue;
+    const close = list.filter((heard) => latest.t - heard.t <= MEDIAN_SPAN_S);
+    const range = close.length === KEPT_PER_ANCHOR ? median(close.map((heard) => heard.range)) : latest.range;
+    const sigma = Math.hypot(latest.sigma, UNCALIBRATED.offset, UNCALIBRATED.scale * range, ASSUMED_SPEED * age);
+    ranges.push({ anchor, range, sigma });
+  }
+  return ranges;
+}
