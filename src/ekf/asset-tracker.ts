@@ -1,0 +1,254 @@
+/** The estimator for an asset that reports nothing but fixes from one source. That is linear: one small filter per axis. */
+import type { Geodetic } from '../geodesy/wgs84.js';
+import { distance, subtract, type Vec3 } from '../math/vec3.js';
+import type { AnchorEstimate, Diagnostics, Estimate, EstimatorEvent } from '../mission/estimate.js';
+import type { Estimator } from '../mission/estimator.js';
+import type { Measurement } from '../mission/measurement.js';
+import type { Site, VehicleSetup } from '../mission/mission.js';
+import { followCourse, originFromPoint } from '../models/course.js';
+import { type Fix, fixOf } from '../models/fix.js';
+import { type FixQuality, GNSS_VELOCITY_SIGMA, wanderKept } from '../models/noise.js';
+import { describePlatform, type Platform } from '../models/platform.js';
+import { POSE_SIZE, publish, startingEstimate } from '../models/publish.js';
+import { createSurroundings, georeference, movesFrame, type Surroundings } from '../models/surroundings.js';
+import { accelerationDensities, createManoeuvres, learnManoeuvres, type Manoeuvres } from '../monitors/manoeuvres.js';
+import { fixScatter, learnNoise, type NoiseLevel } from '../monitors/noise-level.js';
+import { GATE_SIGMAS, type Outcome } from '../monitors/outcome.js';
+import { admit, recordOutcome, recordTrust } from '../monitors/source-record.js';
+import {
+  createSupervisor,
+  healthBySensor,
+  isTracking,
+  judgeFix,
+  sourceOf,
+  type Supervisor,
+  takeEvents,
+} from '../monitors/supervisor.js';
+import {
+  type Axis,
+  type AxisReading,
+  correctAxis,
+  innovationOf,
+  POSITION,
+  predictAxis,
+  startAxis,
+  VELOCITY,
+} from './axis-filter.js';
+import { statedAnchor } from './diagnostics.js';
+
+interface Asset {
+  readonly platform: Platform;
+  readonly surroundings: Surroundings;
+  readonly supervisor: Supervisor;
+  readonly manoeuvres: Manoeuvres;
+  readonly noise: NoiseLevel;
+  /** x, y and z; empty until the first fix. */
+  axes: Axis[];
+  latest: FixQuality | null;
+  course: number | null;
+}
+
+const START_SIGMA = { ofFixSigma: 10, speed: 20, climb: 2, unknownHeight: 100 };
+/** After this long without a fix, the last one says nothing about the next. */
+const LONGEST_GAP_S = 120;
+const KNEE_SIGMAS = 2;
+
+function vectorOf(axes: readonly Axis[], pick: (axis: Axis) => number): Vec3 {
+  return [pick(axes[0]), pick(axes[1]), pick(axes[2])];
+}
+const meanOf = (axes: readonly Axis[], part: number): Vec3 => vectorOf(axes, ({ mean }) => mean[part][0]);
+const varianceOf = (axes: readonly Axis[], part: number): Vec3 =>
+  vectorOf(axes, ({ covariance }) => covariance[part][part]);
+
+function startAxes({ platform }: Asset, { position, sigmas }: Fix): Axis[] {
+  const horizontal = (axis: number): Axis =>
+    startAxis(position[axis], START_SIGMA.ofFixSigma * sigmas.horizontal, START_SIGMA.speed);
+  const heightSigma = sigmas.vertical < Infinity ? START_SIGMA.ofFixSigma * sigmas.vertical : START_SIGMA.unknownHeight;
+  const vertical =
+    platform.floor === null
+      ? startAxis(position[2], heightSigma, START_SIGMA.climb)
+      : startAxis(platform.floor + platform.reference[2], 0, 0);
+  return [horizontal(0), horizontal(1), vertical];
+}
+
+/** Fuses readings along some axes as one measurement: gated together, and weighted down when far out. */
+function fuseAlong(
+  asset: Asset,
+  indices: readonly number[],
+  read: (axis: number) => AxisReading,
+  noise?: NoiseLevel,
+): Outcome {
+  const readings = indices.map(read);
+  const innovations = indices.map((axis, i) => innovationOf(asset.axes[axis], readings[i]));
+  const squaredSigmas = innovations.reduce((sum, { value, variance }) => sum + value ** 2 / variance, 0);
+  const innovation = Math.hypot(...innovations.map(({ value }) => value));
+  const testRatio = Math.sqrt(squaredSigmas) / GATE_SIGMAS;
+  if (!(testRatio <= 1)) return { innovation, testRatio, fused: false };
+
+  const surprise = squaredSigmas / indices.length;
+  if (noise) learnNoise(noise, surprise, readings[0].variance / innovations[0].variance);
+  const inflation = Math.max(1, surprise / KNEE_SIGMAS ** 2);
+  indices.forEach((axis, i) => {
+    asset.axes[axis] = correctAxis(asset.axes[axis], { ...readings[i], variance: inflation * readings[i].variance });
+  });
+  return { innovation, testRatio, fused: true };
+}
+
+function fuseFix(asset: Asset, fix: Fix): Outcome {
+  const { position, velocity, sigmas } = fix;
+  const readPosition = (axis: number): AxisReading => {
+    const sigma = axis < 2 ? sigmas.horizontal : sigmas.vertical;
+    const wander = fix.sensor.type === 'gnss' ? sigma : 0;
+    return { value: position[axis], weights: [1, 0, wander], variance: (asset.noise.factor * sigma) ** 2 };
+  };
+  const outcome = fuseAlong(asset, [0, 1], readPosition, asset.noise);
+  if (!outcome.fused) return outcome;
+
+  const hasHeight = asset.platform.floor === null;
+  // Nothing else knows the height, so a leap in it is followed at once.
+  if (hasHeight && sigmas.vertical < Infinity && !fuseAlong(asset, [2], readPosition).fused) {
+    asset.axes[2] = predictAxis(asset.axes[2], { dt: 0, density: 0, kept: 0 });
+    asset.axes[2].covariance[POSITION][POSITION] *= 2;
+  }
+  if (velocity) {
+    const variance = (2 * GNSS_VELOCITY_SIGMA) ** 2;
+    const readVelocity = (axis: number): AxisReading => ({ value: velocity.value[axis], weights: [0, 1, 0], variance });
+    fuseAlong(asset, hasHeight && velocity.hasVertical ? [0, 1, 2] : [0, 1], readVelocity);
+  }
+  return outcome;
+}
+
+export class AssetTracker implements Estimator {
+  #asset: Asset;
+
+  static suits({ sensors }: VehicleSetup): boolean {
+    return sensors.length === 1 && (sensors[0].type === 'gnss' || sensors[0].type === 'position');
+  }
+
+  constructor(setup: VehicleSetup, site: Site) {
+    this.#asset = {
+      platform: describePlatform(setup),
+      surroundings: createSurroundings(site),
+      supervisor: createSupervisor(setup.sensors),
+      manoeuvres: createManoeuvres(setup.motion),
+      noise: fixScatter(setup.sensors[0]),
+      axes: [],
+      latest: null,
+      course: null,
+    };
+  }
+
+  process(measurement: Measurement): void {
+    const asset = this.#asset;
+    const { supervisor, latest } = asset;
+    const source = sourceOf(supervisor, measurement);
+    const { record, sensor } = source;
+    const fix = fixOf(asset.surroundings, sensor, measurement);
+    if (!fix) {
+      record.rejected++;
+      return;
+    }
+    const { t } = fix;
+    const quality = (asset.latest = { t, kind: fix.kind, sigma: fix.sigmas.horizontal });
+    admit(record, t);
+
+    if (asset.axes.length === 0) supervisor.events.push({ kind: 'started', t, message: `started from ${sensor.id}` });
+    if (!latest || asset.axes.length === 0 || t - latest.t > LONGEST_GAP_S) return this.#startFrom(fix);
+
+    const densities = accelerationDensities(asset.manoeuvres);
+    const step = { dt: t - latest.t, kept: wanderKept(latest, quality) };
+    const predicted = asset.axes.map((axis, i) => predictAxis(axis, { ...step, density: densities[i] }));
+    asset.axes = [...predicted];
+    const outcome = fuseFix(asset, fix);
+    if (judgeFix(supervisor, source, t, outcome)) {
+      const positionJump = distance(meanOf(predicted, POSITION), fix.position);
+      const message = `${sensor.id} kept disagreeing: position reset by ${positionJump.toFixed(2)} m`;
+      supervisor.events.push({ kind: 'reset', t, source: sensor.id, message, positionJump });
+      record.rejected--;
+      return this.#startFrom(fix);
+    }
+    if (!outcome.fused) return;
+
+    // With no other source to fall back on, the gate is all the probation there is.
+    record.onProbation = false;
+    const velocity = meanOf(asset.axes, VELOCITY);
+    const variances = varianceOf(asset.axes, VELOCITY);
+    learnManoeuvres(
+      asset.manoeuvres,
+      t,
+      subtract(velocity, meanOf(predicted, VELOCITY)),
+      subtract(varianceOf(predicted, VELOCITY), variances),
+    );
+    asset.course = followCourse(asset.platform, asset.course, velocity, Math.sqrt(variances[0]));
+  }
+
+  #startFrom(fix: Fix): void {
+    const asset = this.#asset;
+    const [{ record }] = asset.supervisor.sources.values();
+    asset.axes = startAxes(asset, fix);
+    asset.course = null;
+    recordTrust(record, fix.t);
+    recordOutcome(record, fix.t, fuseFix(asset, fix));
+  }
+
+  setSite({ anchors, origin }: Site): void {
+    const asset = this.#asset;
+    const { surroundings, latest } = asset;
+    surroundings.anchors = new Map(anchors.map((anchor) => [anchor.id, anchor]));
+    if (!origin || (surroundings.frame && !movesFrame(surroundings, origin))) return;
+    if (latest && surroundings.frame && asset.platform.sensors[0].type === 'gnss') {
+      asset.axes = [];
+      asset.supervisor.events.push({
+        kind: 'restart',
+        t: latest.t,
+        message: 'the origin of the mission frame has changed: starting again',
+      });
+    }
+    georeference(surroundings, origin);
+  }
+
+  estimate(): Estimate {
+    const { axes, latest, platform, surroundings, supervisor, course } = this.#asset;
+    if (!latest || axes.length === 0) return startingEstimate(latest?.t ?? null);
+    const origin = originFromPoint(platform, meanOf(axes, POSITION), course);
+    const covariance = new Array<number>(POSE_SIZE * POSE_SIZE).fill(0);
+    varianceOf(axes, POSITION).forEach((variance, axis) => {
+      covariance[axis * POSE_SIZE + axis] = variance + (axis < 2 ? origin.variance : 0);
+    });
+    const result = {
+      position: origin.position,
+      velocity: meanOf(axes, VELOCITY),
+      acceleration: null,
+      rotation: null,
+      angularRate: null,
+      covariance,
+    };
+    const tracking = isTracking(supervisor, latest.t);
+    return publish(latest.t, result, surroundings, tracking, tracking ? latest.kind : null);
+  }
+
+  diagnostics(): Diagnostics {
+    const { supervisor, latest } = this.#asset;
+    return { sources: healthBySensor(supervisor, latest?.t ?? 0), calibration: {}, warnings: [] };
+  }
+
+  anchors(): AnchorEstimate[] {
+    return [...this.#asset.surroundings.anchors.values()].map(statedAnchor);
+  }
+
+  origin(): Geodetic | null {
+    return this.#asset.surroundings.frame?.origin ?? null;
+  }
+
+  takeEvents(): EstimatorEvent[] {
+    return takeEvents(this.#asset.supervisor);
+  }
+
+  snapshot(): unknown {
+    return structuredClone(this.#asset);
+  }
+
+  restore(snapshot: unknown): void {
+    this.#asset = structuredClone(snapshot) as Asset;
+  }
+}

@@ -1,0 +1,52 @@
+/**
+ * A Kalman filter finds its heading only from nearby, so where that is unknown several filters start side by side.
+ * Those that predict badly are dropped and those that meet are merged, until one is left.
+ */
+import { wrapAngle, yawOf } from '../math/rotation.js';
+import type { Filter } from './filter.js';
+import { isSound } from './covariance.js';
+import { sigmaOf } from './state.js';
+
+/** Likeliest first, as of the latest `review`. Empty until there is a position. */
+export type Bank = Filter[];
+
+/** In log-likelihood. It is wide because real errors are correlated, which exaggerates every difference. */
+const HOPELESS = 20;
+/** Small differences fade, or an hour at rest would add them up to a verdict. */
+const MEMORY_S = 20;
+const SAME_WITHIN_SIGMAS = 0.5;
+
+export function isHealthy({ state }: Filter): boolean {
+  const { position, velocity, attitude } = state.body;
+  const sum = position.value[0] + position.value[1] + position.value[2] + velocity.value[0] + attitude.value[3];
+  return Number.isFinite(sum) && isSound(state.covariance);
+}
+
+function haveMet({ state: a }: Filter, { state: b }: Filter): boolean {
+  const { position, attitude } = a.body;
+  const turn = wrapAngle(yawOf(attitude.value) - yawOf(b.body.attitude.value));
+  if (Math.abs(turn) > SAME_WITHIN_SIGMAS * Math.min(sigmaOf(a, attitude, 2), 0.4) + 0.02) return false;
+  return position.value.every(
+    (value, axis) => Math.abs(value - b.body.position.value[axis]) <= sigmaOf(a, position, axis),
+  );
+}
+
+/** Ranks, merges and prunes the hypotheses. `elapsed` is the time since the last review. */
+export function review(bank: Bank, elapsed: number): Bank {
+  const ranked = bank.toSorted((a, b) => b.logWeight - a.logWeight);
+  const best = ranked[0].logWeight;
+  const kept: Bank = [];
+  for (const filter of ranked) {
+    filter.logWeight = (filter.logWeight - best) * Math.exp(-elapsed / MEMORY_S);
+    if (filter.logWeight > -HOPELESS && !kept.some((better) => haveMet(better, filter))) kept.push(filter);
+  }
+  return kept;
+}
+
+/** The hypotheses' probabilities. */
+export function weightsOf(bank: Bank): number[] {
+  const best = Math.max(...bank.map(({ logWeight }) => logWeight));
+  const odds = bank.map(({ logWeight }) => Math.exp(0.5 * (logWeight - best)));
+  const total = odds.reduce((sum, each) => sum + each);
+  return odds.map((each) => each / total);
+}

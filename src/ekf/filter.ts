@@ -1,0 +1,66 @@
+/** One Kalman filter: a state, and what each source has added to it. Plain data, so that a copy is a new hypothesis. */
+import type { Platform } from '../models/platform.js';
+import type { Surroundings } from '../models/surroundings.js';
+import { createManoeuvres, type Manoeuvres } from '../monitors/manoeuvres.js';
+import type { Driver, Step } from './propagation/driver.js';
+import type { InertialCalibration } from './propagation/inertial.js';
+import type { FixAid } from './sources/fix.js';
+import type { NoSlipAid } from './sources/no-slip.js';
+import type { RangeAid } from './sources/range.js';
+import type { WheelAid } from './sources/wheel.js';
+import { createState, type State } from './state.js';
+
+export interface Filter {
+  readonly state: State;
+  /** How well it has predicted lately, against the other hypotheses. */
+  logWeight: number;
+  /** Whether the attitude means anything yet. */
+  oriented: boolean;
+  /** What drove the latest step. */
+  drive: Step['kind'];
+  readonly manoeuvres: Manoeuvres;
+  /** The highest speed that it was sure of since it last stood still. */
+  peakSpeed: number;
+  standing: boolean;
+  /** Metres rolled since the tilt was last pulled towards level. */
+  wayUnlevelled: number;
+
+  // A source's part appears with its first measurement. The maps are by sensor id.
+  readonly imus: Map<string, InertialCalibration>;
+  readonly wheels: Map<string, WheelAid>;
+  readonly fixes: Map<string, FixAid>;
+  ranges: RangeAid | null;
+  noSlip: NoSlipAid | null;
+}
+
+/** What all hypotheses of one vehicle share. */
+export interface Context {
+  readonly platform: Platform;
+  readonly surroundings: Surroundings;
+  readonly driver: Driver;
+}
+
+export function createFilter({ motion }: Platform): Filter {
+  return {
+    state: createState(),
+    logWeight: 0,
+    oriented: false,
+    drive: 'steady',
+    manoeuvres: createManoeuvres(motion),
+    peakSpeed: 0,
+    standing: false,
+    wayUnlevelled: 0,
+    imus: new Map(),
+    wheels: new Map(),
+    fixes: new Map(),
+    ranges: null,
+    noSlip: null,
+  };
+}
+
+/** The entry under `key`, made on first use. */
+export function partOf<Part>(parts: Map<string, Part>, key: string, create: () => Part): Part {
+  let part = parts.get(key);
+  if (part === undefined) parts.set(key, (part = create()));
+  return part;
+}

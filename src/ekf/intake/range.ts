@@ -1,0 +1,181 @@
+/** Takes ranges: starts from them, fuses them, and tells a faulty anchor from an estimate that has gone astray. */
+import { rotate } from '../../math/rotation.js';
+import { add, scale, uniform } from '../../math/vec3.js';
+import type { RangeSample } from '../../mission/measurement.js';
+import type { Anchor, RangeSensor } from '../../mission/mission.js';
+import { rangeSigma } from '../../models/noise.js';
+import { leverArmOf } from '../../models/platform.js';
+import { beat } from '../../monitors/cadence.js';
+import {
+  admit,
+  failingFor,
+  isHolding,
+  recordOutcome,
+  recordTrust,
+  type SourceRecord,
+} from '../../monitors/source-record.js';
+import { blame, isVouchedForByAnother, linkOf, observe, patience, type Source } from '../../monitors/supervisor.js';
+import { locate, type Location, unknownsOf } from '../../startup/locate.js';
+import { recentRanges, remember } from '../../startup/range-memory.js';
+import { partOf } from '../filter.js';
+import { fuseAnchorRange, fuseTagRange, type Ranging, type SurveyedAnchor } from '../sources/range.js';
+import type { Place } from '../start.js';
+import { sigmasOf } from '../state.js';
+import { advance, announceStart, correctAll, start, type TagSearch, type Vehicle } from '../vehicle.js';
+import { relocateAll, reset } from './reset.js';
+
+/** How long to wait for more anchors: with one to spare, and with the fewest that give a position. */
+const WAIT_S = { confirmed: 0.4, bare: 1.5 };
+const RETRY_S = 0.25;
+/** The ranges that gave a place are fused as well, so it must count for little itself. */
+const WIDENING = 3;
+/** A range is too curved to linearise where the position's sigma exceeds both of these. */
+const VAGUE = { metres: 1.5, shareOfRange: 0.25 };
+/** How long the estimate holds out against anchors that are too few to prove it wrong. */
+const UNCONFIRMED_PATIENCE_S = 10;
+
+function isSurveyed(anchor: Anchor | undefined): anchor is SurveyedAnchor {
+  return anchor?.position !== undefined;
+}
+
+function placesOf({ platform }: Vehicle, sensor: RangeSensor, { candidates }: Location): Place[] {
+  const leverArm = leverArmOf(platform, sensor);
+  return candidates.map(({ position, sigma, cost }) => ({
+    position,
+    sigma: scale(sigma, WIDENING),
+    leverArm,
+    logWeight: -cost / 2,
+  }));
+}
+
+/** A position from the tag's latest ranges alone, once enough anchors have had time to answer. */
+function search(vehicle: Vehicle, tag: TagSearch, { sensor, t }: Ranging): Location | null {
+  const { anchors } = vehicle.surroundings;
+  const waited = t - (tag.since ??= t);
+  const ranges = recentRanges(tag.memory, anchors, t);
+  const spare = ranges.length - unknownsOf(vehicle.platform, sensor);
+  const heardAll = ranges.length === [...anchors.values()].filter(isSurveyed).length;
+  const isTime = heardAll || spare >= 3 || waited >= (spare > 0 ? WAIT_S.confirmed : WAIT_S.bare);
+  if (spare < 0 || !isTime || t - tag.lastAttempt < RETRY_S) return null;
+
+  tag.lastAttempt = t;
+  const location = locate(vehicle.platform, sensor, ranges);
+  if (!location || !(location.isConfirmed || spare === 0 || waited >= WAIT_S.bare)) return null;
+  tag.since = null;
+  return location;
+}
+
+function isTooVague(vehicle: Vehicle, { t, range }: Ranging): boolean {
+  if (vehicle.lastHeld === null || t - vehicle.lastHeld < 1) return false;
+  const { state } = vehicle.bank[0];
+  const [sigmaX, sigmaY] = sigmasOf(state, state.body.position);
+  return Math.max(sigmaX, sigmaY) > Math.max(VAGUE.metres, VAGUE.shareOfRange * range);
+}
+
+/** Gets the estimate close enough for ranges to be fused. Returns false while it is not. */
+function acquire(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Ranging): boolean {
+  const { sensor, t } = ranging;
+  const isStarting = vehicle.bank.length === 0;
+  if (!isStarting && !isTooVague(vehicle, ranging)) {
+    tag.since = null;
+    return true;
+  }
+  const location = search(vehicle, tag, ranging);
+  // With too few anchors for a position of their own, a vague estimate is still the better guess.
+  if (!location) return !isStarting && t - (tag.since ?? t) > WAIT_S.bare;
+
+  if (isStarting) {
+    start(vehicle, t, placesOf(vehicle, sensor, location));
+    announceStart(vehicle, t, sensor.id);
+  } else if (location.isConfirmed) {
+    relocateAll(vehicle, placesOf(vehicle, sensor, location));
+  }
+  recordTrust(source.record, t);
+  vehicle.lastHeld = t;
+  return true;
+}
+
+/** An anchor keeps being rejected: either it is wrong, or the estimate is. */
+function arbitrate(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Ranging, link: SourceRecord): void {
+  const { sensor, t, anchor } = ranging;
+  const { supervisor, platform } = vehicle;
+  const name = `${sensor.id}/${anchor.id}`;
+  if (isVouchedForByAnother(supervisor, source, t)) {
+    blame(supervisor, name, link, t);
+    blame(supervisor, sensor.id, source.record, t);
+    return;
+  }
+  const failing = failingFor(link, t);
+  if (failing < patience(source.record, vehicle.lastHeld === null ? 0 : (link.testRatio ?? 0)) && failing < 3) return;
+  if (t - tag.lastAttempt < 4 * RETRY_S) return;
+  tag.lastAttempt = t;
+
+  const { body } = vehicle.bank[0].state;
+  const leverArm = leverArmOf(platform, sensor);
+  const tagPosition = add(body.position.value, rotate(body.attitude.value, leverArm));
+  const agreeing = [...source.links.values()].filter((each) => isHolding(each, t) && each.failures < 3).length;
+  const isPinned = agreeing >= unknownsOf(platform, sensor);
+  const location = locate(platform, sensor, recentRanges(tag.memory, vehicle.surroundings.anchors, t));
+  const isHere = location?.candidates.some(({ position, sigma }) =>
+    position.every((value, axis) => Math.abs(value - tagPosition[axis]) <= 3 * sigma[axis]),
+  );
+
+  let places: Place[] | null = null;
+  if (location?.isConfirmed && location.candidates[0].inliers > agreeing && !(isHere && isPinned)) {
+    places = placesOf(vehicle, sensor, location);
+  } else if (isPinned) {
+    blame(supervisor, name, link, t);
+  } else if (failing >= UNCONFIRMED_PATIENCE_S) {
+    places = [{ position: tagPosition, sigma: uniform(Math.abs(link.innovation ?? 0)), leverArm }];
+  }
+  if (!places) return;
+  reset(vehicle, t, sensor.id, places);
+  for (const record of [source.record, ...source.links.values()]) recordTrust(record, t);
+}
+
+function takeAnchorRange(vehicle: Vehicle, { record }: Source, fromId: string, ranging: Ranging): void {
+  const [outcome] = vehicle.bank.map((filter) => fuseAnchorRange(filter, fromId, ranging));
+  // These say nothing of the vehicle's position, so they are counted and leave the tag's status alone.
+  if (outcome?.fused) record.fused++;
+  else if (outcome) record.rejected++;
+}
+
+export function takeRange(vehicle: Vehicle, sensor: RangeSensor, source: Source, sample: RangeSample): void {
+  const { t, range } = sample;
+  const { record } = source;
+  advance(vehicle, t);
+  const anchor = vehicle.surroundings.anchors.get(sample.to);
+  const sigma = rangeSigma(sensor, sample);
+  if (!anchor || sigma === Infinity) {
+    record.rejected++;
+    return;
+  }
+  if (sample.from !== sensor.id) {
+    if (isSurveyed(anchor)) takeAnchorRange(vehicle, source, sample.from, { sensor, t, anchor, range, sigma });
+    return;
+  }
+  const link = linkOf(source, anchor.id);
+  beat(link.cadence, t);
+  link.unused = !isSurveyed(anchor);
+  if (!isSurveyed(anchor)) return;
+
+  const ranging = { sensor, t, anchor, range, sigma };
+  const tag = partOf(vehicle.tags, sensor.id, () => ({ memory: new Map(), since: null, lastAttempt: -Infinity }));
+  remember(tag.memory, anchor.id, { t, range, sigma });
+  admit(record, t);
+  if (!acquire(vehicle, source, tag, ranging)) return;
+
+  const trial = (record.onProbation && vehicle.lastHeld !== null) || link.faulty;
+  const outcome = correctAll(vehicle, t, (filter) => fuseTagRange(filter, vehicle, ranging, trial));
+  observe(vehicle.supervisor, `${sensor.id}/${anchor.id}`, link, t, outcome);
+  if (link.faulty && !record.faulty) record.rejected++;
+  else if (record.faulty) observe(vehicle.supervisor, sensor.id, record, t, outcome);
+  else recordOutcome(record, t, outcome);
+
+  if (outcome.fused) {
+    record.onProbation = false;
+    vehicle.lastHeld = t;
+  } else if (failingFor(link, t) > 0) {
+    arbitrate(vehicle, source, tag, ranging, link);
+  }
+}

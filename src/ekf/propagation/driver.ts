@@ -1,0 +1,130 @@
+/**
+ * Chooses what drives the prediction (an IMU, else wheels, else nothing) and cuts its samples into steps.
+ *
+ * A measurement between two samples needs the state at its own stamp, so the latest sample is held until then. The
+ * step that ends on the next sample makes up for what holding got wrong, and the sum is as if nothing had come between.
+ */
+import { addScaled, blend, scale, type Vec3 } from '../../math/vec3.js';
+import { type ImuStream, isImuSilent } from '../../monitors/imu-stream.js';
+import { areWheelsSilent, type Twist, type WheelStream } from '../../monitors/wheel-stream.js';
+
+export interface InertialStep {
+  readonly kind: 'inertial';
+  readonly imu: ImuStream;
+  readonly dt: number;
+  /** The readings integrated over the step, in body axes. */
+  readonly deltaVelocity: Vec3;
+  readonly deltaAngle: Vec3;
+  /** How long samples have been missing at the end of the step. */
+  readonly gap: number;
+}
+
+export interface WheelStep {
+  readonly kind: 'wheel';
+  readonly wheels: WheelStream;
+  readonly dt: number;
+  /** The readings integrated over the step, in the axle's axes. */
+  readonly forward: number;
+  readonly sideways: number;
+  readonly turn: number;
+}
+
+export interface SteadyStep {
+  readonly kind: 'steady';
+  readonly dt: number;
+}
+
+export type Step = InertialStep | WheelStep | SteadyStep;
+
+export interface Driver {
+  /** The time that the steps so far have led to. */
+  t: number | null;
+  readonly imus: Map<string, ImuStream>;
+  readonly wheels: Map<string, WheelStream>;
+  /** The stream that drove the latest step, and since when it has. */
+  stream: ImuStream | WheelStream | null;
+  since: number;
+}
+
+export function createDriver(): Driver {
+  return { t: null, imus: new Map(), wheels: new Map(), stream: null, since: 0 };
+}
+
+export function isImu(stream: ImuStream | WheelStream): stream is ImuStream {
+  return stream.sensor.type === 'imu';
+}
+
+export function driveOf({ stream }: Driver): Step['kind'] {
+  if (stream === null) return 'steady';
+  return isImu(stream) ? 'inertial' : 'wheel';
+}
+
+/** A stream that drives keeps doing so while it lives, unless it is wheels and an IMU is back. */
+function liveStream({ stream, imus, wheels }: Driver, t: number): ImuStream | WheelStream | null {
+  if (stream && isImu(stream) && !isImuSilent(stream, t)) return stream;
+  for (const imu of imus.values()) if (!isImuSilent(imu, t)) return imu;
+  if (stream && !isImu(stream) && !areWheelsSilent(stream, t)) return stream;
+  for (const each of wheels.values()) if (!areWheelsSilent(each, t)) return each;
+  return null;
+}
+
+/** @param held for how long the sample before the one that ends this step was held; null if none ends it */
+function inertialStep(imu: ImuStream, t: number, dt: number, held: number | null): InertialStep {
+  const { force, rate, cadence } = imu;
+  const age = t - (held === null ? (cadence.last ?? t) : imu.previousT);
+  const gap = Math.max(0, age - 3 * (cadence.period ?? age));
+  if (held === null) {
+    return {
+      kind: 'inertial',
+      imu,
+      dt,
+      deltaVelocity: scale(force.latest, dt),
+      deltaAngle: scale(rate.latest, dt),
+      gap,
+    };
+  }
+  // The trapezoid rule over the whole span, less what holding has already added.
+  const deltaVelocity = addScaled(scale(blend(force.previous, force.latest, 0.5), held + dt), force.previous, -held);
+  const deltaAngle = addScaled(scale(blend(rate.previous, rate.latest, 0.5), held + dt), rate.previous, -held);
+  return { kind: 'inertial', imu, dt, deltaVelocity, deltaAngle, gap };
+}
+
+function wheelStep(wheels: WheelStream, dt: number, held: number | null): WheelStep {
+  const { latest, previous } = wheels;
+  const integrate = (part: keyof Twist): number =>
+    (latest[part] ?? 0) * dt + ((latest[part] ?? 0) - (previous[part] ?? 0)) * (held ?? 0);
+  return {
+    kind: 'wheel',
+    wheels,
+    dt,
+    forward: integrate('speed'),
+    sideways: integrate('lateral'),
+    turn: integrate('yawRate'),
+  };
+}
+
+/**
+ * The step that leads to `t`, or null if nothing moves.
+ * @param sampled the stream that has just taken a sample at `t`, if any
+ */
+export function stepTo(driver: Driver, t: number, sampled: ImuStream | WheelStream | null): Step | null {
+  const from = driver.t ?? t;
+  const dt = t - from;
+  const stream = liveStream(driver, t);
+  const takesOver = stream !== driver.stream;
+  if (takesOver) {
+    driver.stream = stream;
+    driver.since = from;
+  }
+  driver.t = t;
+
+  if (dt === 0 && !takesOver && (sampled === null || sampled !== stream)) return null;
+  if (stream === null) return { kind: 'steady', dt };
+  if (stream === sampled && stream.isNew) {
+    // The first sample after a silence says nothing of the time before it.
+    driver.since = t;
+    return { kind: 'steady', dt };
+  }
+  const held = sampled === stream ? Math.max(0, from - Math.max(stream.previousT, driver.since)) : null;
+  return isImu(stream) ? inertialStep(stream, t, dt, held) : wheelStep(stream, dt, held);
+}

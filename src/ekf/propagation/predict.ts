@@ -1,0 +1,52 @@
+import { ZERO } from '../../math/vec3.js';
+import { roughlyLevel } from '../../models/level.js';
+import { upOf } from '../../models/surroundings.js';
+import type { Context, Filter } from '../filter.js';
+import { wheelAidOf } from '../sources/wheel.js';
+import { forgetAxis } from '../state.js';
+import { update } from '../update.js';
+import { propagateWheels } from './dead-reckoning.js';
+import type { Step, WheelStep } from './driver.js';
+import { addInertialCalibration, propagateInertial } from './inertial.js';
+import { propagateSteady } from './steady.js';
+
+/** After this long without any measurement, a vehicle is likelier to have stopped than to have gone straight on. */
+const LONGEST_EXTRAPOLATION_S = 10;
+/** A longer silence adds no more doubt: the position is as good as unknown, and the numbers stay in range. */
+const LONGEST_STEP_S = 120;
+/** With the slope's random walk, this holds an unmeasured tilt to about 0.06 rad. */
+const LEVELLING = { everyMetres: 1, sigma: 0.25 };
+
+function keepRoughlyLevel(filter: Filter, { surroundings }: Context, step: WheelStep): void {
+  filter.wayUnlevelled += Math.abs(step.forward);
+  if (filter.wayUnlevelled < LEVELLING.everyMetres) return;
+  const sigma = LEVELLING.sigma * Math.sqrt(LEVELLING.everyMetres / filter.wayUnlevelled);
+  update(filter.state, roughlyLevel, { attitude: filter.state.body.attitude, up: upOf(surroundings), sigma });
+  filter.wayUnlevelled = 0;
+}
+
+/** On a flat floor the height is a fact, not an estimate. */
+export function pinToFloor({ state }: Filter, { platform }: Context): void {
+  if (platform.floor === null) return;
+  const { position } = state.body;
+  position.value = [position.value[0], position.value[1], platform.floor + platform.reference[2]];
+  forgetAxis(state, position, 2, 0);
+}
+
+export function predict(filter: Filter, context: Context, step: Step): void {
+  const { state } = filter;
+  filter.drive = step.kind;
+  if (step.kind === 'inertial') {
+    const { sensor } = step.imu;
+    if (!filter.imus.has(sensor.id)) filter.imus.set(sensor.id, addInertialCalibration(state, sensor));
+    propagateInertial(state, filter.imus.get(sensor.id)!, step, context.surroundings);
+  } else if (step.kind === 'wheel') {
+    const onFlatFloor = context.platform.floor !== null;
+    propagateWheels(state, wheelAidOf(filter, step.wheels).calibration, step, onFlatFloor);
+    if (!onFlatFloor) keepRoughlyLevel(filter, context, step);
+  } else {
+    if (step.dt > LONGEST_EXTRAPOLATION_S) state.body.velocity.value = ZERO;
+    propagateSteady(state, filter.manoeuvres, Math.min(step.dt, LONGEST_STEP_S));
+  }
+  pinToFloor(filter, context);
+}

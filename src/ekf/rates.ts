@@ -1,0 +1,36 @@
+/** The acceleration and the angular rate, which are read from the driving sensor rather than kept in the state. */
+import { rotate, rotateBack } from '../math/rotation.js';
+import { add, cross, scale, subtract, UNIT_X, UNIT_Z, type Vec3 } from '../math/vec3.js';
+import { correctTriad, correctWheelTurn } from '../models/turning.js';
+import { blockMean } from '../monitors/triad-monitor.js';
+import { isStill } from '../monitors/wheel-stream.js';
+import type { Context, Filter } from './filter.js';
+import { isImu } from './propagation/driver.js';
+
+/** In body axes, or null where nothing measures it. An IMU's is the mean over its latest block. */
+export function angularRateOf(filter: Filter, { driver: { stream }, surroundings }: Context): Vec3 | null {
+  if (stream === null) return null;
+  if (isImu(stream)) {
+    const gyro = filter.imus.get(stream.sensor.id)?.gyro;
+    if (!gyro) return null;
+    const earthRate = rotateBack(filter.state.body.attitude.value, surroundings.earthRate);
+    return subtract(correctTriad(gyro, blockMean(stream.rate)), earthRate);
+  }
+  const { speed, yawRate } = stream.latest;
+  const turn = filter.wheels.get(stream.sensor.id)?.calibration.turn;
+  if (!turn || yawRate === null) return null;
+  const corrected = isStill(stream.latest) ? 0 : correctWheelTurn(turn, yawRate, speed, 1);
+  return scale(rotate(stream.bodyFromAxle, UNIT_Z), corrected);
+}
+
+/** Of the tracked point in the mission frame, or null where nothing measures it. */
+export function accelerationOf(filter: Filter, context: Context): Vec3 | null {
+  const { stream } = context.driver;
+  if (stream === null) return null;
+  if (isImu(stream)) return filter.imus.get(stream.sensor.id)?.acceleration ?? null;
+
+  const { attitude, velocity } = filter.state.body;
+  const along = rotate(attitude.value, scale(rotate(stream.bodyFromAxle, UNIT_X), stream.acceleration));
+  const angularRate = angularRateOf(filter, context);
+  return angularRate ? add(along, cross(rotate(attitude.value, angularRate), velocity.value)) : along;
+}

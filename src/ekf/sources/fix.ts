@@ -1,0 +1,87 @@
+/** GNSS and position fixes. Horizontal and vertical are apart, since a receiver's height often goes wrong alone. */
+import { cross, ZERO } from '../../math/vec3.js';
+
+import type { Fix } from '../../models/fix.js';
+import { type FixQuality, GNSS_VELOCITY_SIGMA, wanderKept } from '../../models/noise.js';
+import { leverArmOf } from '../../models/platform.js';
+import { pointPosition } from '../../models/position.js';
+import type { ScalarVariable, VectorVariable } from '../../models/variable.js';
+import { pointVelocity } from '../../models/velocity.js';
+import { fixScatter, type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
+import { type Context, type Filter, partOf } from '../filter.js';
+import { accelerationOf, angularRateOf } from '../rates.js';
+import { addScalar, addVector, relax } from '../state.js';
+import { update, type UpdateOutcome } from '../update.js';
+
+export interface FixAid {
+  /** GNSS: the part of the error that stays from fix to fix, in sigmas. */
+  readonly wander: VectorVariable;
+  velocityDelay: ScalarVariable | null;
+  previous: FixQuality | null;
+  /** The part of the error that is new with each fix, as a share of the sigma. */
+  readonly horizontalNoise: NoiseLevel;
+  readonly verticalNoise: NoiseLevel;
+  readonly velocityNoise: NoiseLevel;
+}
+
+export interface FixOutcomes {
+  readonly horizontal: UpdateOutcome;
+  readonly vertical: UpdateOutcome | null;
+}
+
+const VELOCITY_DELAY_PRIOR_S = 0.1;
+
+function addFixAid({ state }: Filter, { sensor }: Fix): FixAid {
+  return {
+    wander: addVector(state, `${sensor.id}/wander`, sensor.type === 'gnss' ? 1 : 0),
+    velocityDelay: null,
+    previous: null,
+    horizontalNoise: fixScatter(sensor),
+    verticalNoise: fixScatter(sensor),
+    velocityNoise: noiseLevel(2, 0.3, 20),
+  };
+}
+
+function fuseVelocity(filter: Filter, context: Context, aid: FixAid, fix: Fix): void {
+  if (!fix.velocity) return;
+  const { state } = filter;
+  const acceleration = accelerationOf(filter, context);
+  aid.velocityDelay ??= addScalar(state, `${fix.sensor.id}/velocityDelay`, VELOCITY_DELAY_PRIOR_S);
+  const sigma = GNSS_VELOCITY_SIGMA * aid.velocityNoise.factor;
+  const input = {
+    body: state.body,
+    swing: cross(angularRateOf(filter, context) ?? ZERO, leverArmOf(context.platform, fix.sensor)),
+    measured: fix.velocity.value,
+    axes: [fix.east, fix.north],
+    sigma,
+    delay: acceleration ? { seconds: aid.velocityDelay, acceleration } : undefined,
+  };
+  filter.logWeight += update(state, pointVelocity, input, { noise: aid.velocityNoise }).logLikelihood;
+  if (fix.velocity.hasVertical && context.platform.floor === null) {
+    update(state, pointVelocity, { ...input, axes: [fix.up], sigma: 2 * sigma });
+  }
+}
+
+export function fuseFix(filter: Filter, context: Context, fix: Fix, trial: boolean): FixOutcomes {
+  const { state } = filter;
+  const { sigmas } = fix;
+  const aid = partOf(filter.fixes, fix.sensor.id, () => addFixAid(filter, fix));
+  const current = { t: fix.t, kind: fix.kind, sigma: sigmas.horizontal };
+  if (aid.previous) relax(state, aid.wander, wanderKept(aid.previous, current), 1);
+  aid.previous = current;
+
+  const point = { body: state.body, leverArm: leverArmOf(context.platform, fix.sensor), measured: fix.position };
+  const along = (axes: Fix['up'][], sigma: number, noise: NoiseLevel, onlyTest: boolean): UpdateOutcome => {
+    const input = { ...point, axes, sigma: sigma * noise.factor, wander: { variable: aid.wander, sigma } };
+    return update(state, pointPosition, input, { trial: onlyTest, noise });
+  };
+
+  const horizontal = along([fix.east, fix.north], sigmas.horizontal, aid.horizontalNoise, trial);
+  filter.logWeight += horizontal.logLikelihood;
+  if (!horizontal.fused) return { horizontal, vertical: null };
+
+  const hasHeight = context.platform.floor === null && sigmas.vertical < Infinity;
+  const vertical = hasHeight ? along([fix.up], sigmas.vertical, aid.verticalNoise, false) : null;
+  fuseVelocity(filter, context, aid, fix);
+  return { horizontal, vertical };
+}

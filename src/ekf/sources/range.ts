@@ -1,0 +1,181 @@
+/** UWB ranges, each an iterated update of its own, with the radios' calibration in the state. */
+import { distance, UNIT_Z, type Vec3 } from '../../math/vec3.js';
+import type { Anchor, RangeSensor } from '../../mission/mission.js';
+import { leverArmOf, type Platform } from '../../models/platform.js';
+import { pointPosition } from '../../models/position.js';
+import { anchorRange, tagRange } from '../../models/range.js';
+import { CONSTANT, type ScalarVariable, type VectorVariable } from '../../models/variable.js';
+import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
+import { type Context, type Filter, partOf } from '../filter.js';
+import { addScalar, addVector, relax, removeVariable, sigmaOf, sigmasOf, type State } from '../state.js';
+import { update, type UpdateOutcome } from '../update.js';
+
+export type SurveyedAnchor = Anchor & { readonly position: Vec3 };
+
+/** A range with its ends looked up. */
+export interface Ranging {
+  readonly sensor: RangeSensor;
+  readonly t: number;
+  readonly anchor: SurveyedAnchor;
+  readonly range: number;
+  readonly sigma: number;
+}
+
+/** An anchor's part of the state. It leaves when the anchor is out of reach, and what was learnt waits here. */
+export interface AnchorPart {
+  readonly position: VectorVariable;
+  readonly offset: ScalarVariable;
+  /** The error of the path, which changes as the vehicle moves. */
+  readonly multipath: ScalarVariable;
+  lastHeard: number;
+  lastPlace: Vec3;
+  parked: { readonly positionSigma: Vec3; readonly offsetSigma: number } | null;
+  /** How many ranges from each other anchor were fused. */
+  readonly pairCounts: Map<string, number>;
+}
+
+export interface RangeAid {
+  readonly scale: ScalarVariable;
+  /** By sensor id. */
+  readonly tags: Map<string, { readonly offset: ScalarVariable; readonly noise: NoiseLevel }>;
+  readonly anchors: Map<string, AnchorPart>;
+}
+
+const PRIOR = {
+  /** Without a second measure of length, a wrong scale and a wrong position look alike, so little is allowed. */
+  scale: { measurable: 0.04, unmeasurable: 0.005 },
+  tagOffset: 0.15,
+  anchorOffset: 0.05,
+};
+const MULTIPATH = { share: 0.4, lengthM: 1, timeS: 30 };
+const OUT_OF_REACH_S = 30;
+const ITERATIONS = 4;
+/** A blocked path makes a range too long, never too short. */
+const KNEE_SIGMAS = { long: 1.2, short: 2 };
+/** Two anchors' range has the same error for ever, so this many samples count as one, and later ones as nothing. */
+const SAMPLES_PER_PAIR = 20;
+const TAG_HEIGHT_SIGMA = 0.05;
+
+function addRangeAid(state: State, { sensors }: Platform): RangeAid {
+  const isMeasurable = sensors.some(({ type }) => type === 'wheel' || type === 'gnss' || type === 'position');
+  const scale = addScalar(state, 'range/scale', isMeasurable ? PRIOR.scale.measurable : PRIOR.scale.unmeasurable);
+  return { scale, tags: new Map(), anchors: new Map() };
+}
+
+function park(state: State, part: AnchorPart): void {
+  part.parked = { positionSigma: sigmasOf(state, part.position), offsetSigma: sigmaOf(state, part.offset) };
+  for (const variable of [part.position, part.offset, part.multipath]) removeVariable(state, variable);
+}
+
+/** Brings an anchor into the state, and takes out those long unheard, so that a large site costs no more than a small one. */
+function activeAnchor(state: State, aid: RangeAid, { anchor, t, sigma }: Ranging): AnchorPart {
+  const known = aid.anchors.get(anchor.id);
+  if (known && !known.parked) return known;
+  for (const other of aid.anchors.values())
+    if (!other.parked && t - other.lastHeard > OUT_OF_REACH_S) park(state, other);
+
+  const name = `range/${anchor.id}`;
+  const positionSigma = known?.parked?.positionSigma ?? Math.min(anchor.sigma ?? 0, 1e3);
+  const part = {
+    position: addVector(state, `${name}/position`, positionSigma, known?.position.value ?? anchor.position),
+    offset: addScalar(state, `${name}/offset`, known?.parked?.offsetSigma ?? PRIOR.anchorOffset, known?.offset.value),
+    multipath: addScalar(state, `${name}/multipath`, MULTIPATH.share * sigma),
+    lastHeard: t,
+    lastPlace: state.body.position.value,
+    parked: null,
+    pairCounts: known?.pairCounts ?? new Map<string, number>(),
+  };
+  aid.anchors.set(anchor.id, part);
+  return part;
+}
+
+/** Forgets all that was learnt of an anchor. */
+export function dropAnchor({ state, ranges }: Filter, id: string): void {
+  const part = ranges?.anchors.get(id);
+  if (!ranges || !part) return;
+  park(state, part);
+  ranges.anchors.delete(id);
+  for (const other of ranges.anchors.values()) other.pairCounts.delete(id);
+}
+
+function ageMultipath(state: State, part: AnchorPart, { t, sigma }: Ranging): void {
+  const dt = t - part.lastHeard;
+  const place = state.body.position.value;
+  const kept = Math.exp(-distance(place, part.lastPlace) / MULTIPATH.lengthM - dt / MULTIPATH.timeS);
+  relax(state, part.multipath, kept, MULTIPATH.share * sigma);
+  part.lastHeard = t;
+  part.lastPlace = place;
+}
+
+export function fuseTagRange(filter: Filter, { platform }: Context, ranging: Ranging, trial: boolean): UpdateOutcome {
+  const { state } = filter;
+  const { sensor } = ranging;
+  const aid = (filter.ranges ??= addRangeAid(state, platform));
+  const tag = partOf(aid.tags, sensor.id, () => ({
+    offset: addScalar(state, `${sensor.id}/offset`, PRIOR.tagOffset),
+    noise: noiseLevel(1, 0.3, 10),
+  }));
+  const anchor = activeAnchor(state, aid, ranging);
+  ageMultipath(state, anchor, ranging);
+
+  const { body } = state;
+  const leverArm = leverArmOf(platform, sensor);
+  if (sensor.height !== undefined && platform.floor === null) {
+    const measured = [0, 0, sensor.height] as const;
+    update(
+      state,
+      pointPosition,
+      { body, leverArm, measured, axes: [UNIT_Z], sigma: TAG_HEIGHT_SIGMA },
+      { gateSigmas: Infinity },
+    );
+  }
+  const input = {
+    body,
+    leverArm,
+    anchor: anchor.position,
+    scale: aid.scale,
+    offsets: [tag.offset, anchor.offset, anchor.multipath],
+    range: ranging.range,
+    sigma: ranging.sigma * tag.noise.factor,
+  };
+  const outcome = update(state, tagRange, input, {
+    trial,
+    iterations: ITERATIONS,
+    kneeSigmas: KNEE_SIGMAS.short,
+    highKneeSigmas: KNEE_SIGMAS.long,
+    noise: tag.noise,
+  });
+  filter.logWeight += outcome.logLikelihood;
+  return outcome;
+}
+
+/** Refines anchors that the vehicle hears and that have a prior. Returns null where the range has nothing to add. */
+export function fuseAnchorRange(
+  { state, ranges: aid }: Filter,
+  fromId: string,
+  ranging: Ranging,
+): UpdateOutcome | null {
+  const from = aid?.anchors.get(fromId);
+  const to = aid?.anchors.get(ranging.anchor.id);
+  if (!aid || !from || !to || from.parked || to.parked) return null;
+  const count = to.pairCounts.get(fromId) ?? 0;
+  if (count >= SAMPLES_PER_PAIR || (from.position.column === CONSTANT && to.position.column === CONSTANT)) return null;
+
+  const input = {
+    anchor: to.position,
+    otherAnchor: from.position,
+    scale: aid.scale,
+    offsets: [from.offset, to.offset],
+    range: ranging.range,
+    sigma: Math.hypot(ranging.sigma, PRIOR.tagOffset),
+  };
+  const test = update(state, anchorRange, input, { trial: true });
+  if (test.testRatio > 1) return test;
+  to.pairCounts.set(fromId, count + 1);
+  return update(
+    state,
+    anchorRange,
+    { ...input, sigma: input.sigma * Math.sqrt(SAMPLES_PER_PAIR) },
+    { iterations: ITERATIONS },
+  );
+}

@@ -1,0 +1,165 @@
+/** All that the filter backend knows of one vehicle, as plain data, and the steps that apply to every hypothesis. */
+import { subtract, multiplyEach, type Vec3 } from '../math/vec3.js';
+import type { FixKind } from '../mission/measurement.js';
+import type { Site, VehicleSetup } from '../mission/mission.js';
+import { describePlatform } from '../models/platform.js';
+import { createSurroundings, followVehicle } from '../models/surroundings.js';
+import type { ImuStream } from '../monitors/imu-stream.js';
+import { learnManoeuvres } from '../monitors/manoeuvres.js';
+import { createSupervisor, type Supervisor } from '../monitors/supervisor.js';
+import type { WheelStream } from '../monitors/wheel-stream.js';
+import type { RangeMemory } from '../startup/range-memory.js';
+import { type Bank, review } from './bank.js';
+import type { Context, Filter } from './filter.js';
+import { createDriver, driveOf, stepTo } from './propagation/driver.js';
+import { predict } from './propagation/predict.js';
+import {
+  hasLostHeading,
+  orient,
+  type Place,
+  relevel,
+  searchHeading,
+  startAt,
+  statedAttitude,
+  statedPlace,
+} from './start.js';
+import { sigmasOf } from './state.js';
+
+/** A tag's ranges as they wait to give a position from scratch. */
+export interface TagSearch {
+  readonly memory: RangeMemory;
+  /** Since when a position has been wanted of them. */
+  since: number | null;
+  lastAttempt: number;
+}
+
+export interface Vehicle extends Context {
+  bank: Bank;
+  readonly supervisor: Supervisor;
+  /** By sensor id. */
+  readonly tags: Map<string, TagSearch>;
+  /** When the first position was found. The mission's `initial` holds for that start alone. */
+  firstStart: number | null;
+  /** When a fix or a range last corrected the position. */
+  lastHeld: number | null;
+  lastReset: number | null;
+  lastReview: number;
+  lastFix: { readonly sensor: string; readonly kind: FixKind | null } | null;
+  /** By sensor id: since when its heights have been rejected. */
+  readonly heightFailingSince: Map<string, number>;
+  /** Whether anything but level anchors has told it on which side of them it is. */
+  knowsHeight: boolean;
+  knowsHeading: boolean;
+  /** The direction of travel when it last was clear, for a vehicle with nothing to measure its heading. */
+  course: number | null;
+}
+
+const REVIEW_EVERY_S = 0.25;
+/** A stated attitude is out of date where the first IMU or wheel sample comes this much after the start. */
+const STATED_ATTITUDE_HOLDS_S = 5;
+
+export function createVehicle(setup: VehicleSetup, site: Site): Vehicle {
+  return {
+    platform: describePlatform(setup),
+    surroundings: createSurroundings(site),
+    driver: createDriver(),
+    bank: [],
+    supervisor: createSupervisor(setup.sensors),
+    tags: new Map(),
+    firstStart: null,
+    lastHeld: null,
+    lastReset: null,
+    lastReview: 0,
+    lastFix: null,
+    heightFailingSince: new Map(),
+    knowsHeight: false,
+    knowsHeading: false,
+    course: null,
+  };
+}
+
+/** Gives the filters an attitude once there is a sensor that can follow it. */
+function orientIfAble(vehicle: Vehicle, t: number): void {
+  const { bank, driver, platform } = vehicle;
+  if (bank[0].oriented || (driver.stream === null && !platform.hasBaseline)) return;
+  const isFresh = t - (vehicle.firstStart ?? t) <= STATED_ATTITUDE_HOLDS_S && vehicle.lastReset === null;
+  const stated = isFresh ? statedAttitude(platform.initial) : null;
+  vehicle.bank = bank.flatMap((filter) => orient(filter, vehicle, stated));
+  for (const filter of vehicle.bank) filter.drive = driveOf(driver);
+}
+
+/** Starts from nothing, at one place or at several that are as likely. */
+export function start(vehicle: Vehicle, t: number, places: readonly Place[]): void {
+  vehicle.bank = startAt(vehicle, places);
+  vehicle.firstStart ??= t;
+  vehicle.lastReview = t;
+  vehicle.knowsHeading = false;
+  orientIfAble(vehicle, t);
+}
+
+export function announceStart(vehicle: Vehicle, t: number, from: string): void {
+  vehicle.supervisor.events.push({ kind: 'started', t, message: `started from ${from}` });
+}
+
+function reviewBank(vehicle: Vehicle, t: number): void {
+  vehicle.bank = review(vehicle.bank, t - vehicle.lastReview);
+  vehicle.lastReview = t;
+  const [leader] = vehicle.bank;
+  followVehicle(vehicle.surroundings, leader.state.body.position.value);
+  const canSearch =
+    vehicle.platform.hasAbsoluteSensor && (vehicle.driver.stream !== null || vehicle.platform.hasBaseline);
+  // While a bank's filters are all vague, as at rest, a new search would only find the same.
+  const isAlone = vehicle.bank.length < 4;
+  if (canSearch && isAlone && hasLostHeading(leader)) vehicle.bank = searchHeading(leader);
+}
+
+/**
+ * Predicts every hypothesis to `t`.
+ * @param sampled the stream that has just taken a sample at `t`, if any
+ */
+export function advance(vehicle: Vehicle, t: number, sampled: ImuStream | WheelStream | null = null): void {
+  const step = stepTo(vehicle.driver, t, sampled);
+  if (vehicle.bank.length === 0) {
+    const place = vehicle.firstStart === null || !vehicle.platform.hasAbsoluteSensor ? statedPlace(vehicle) : null;
+    if (!place) return;
+    start(vehicle, t, [place]);
+    vehicle.knowsHeight = true;
+    announceStart(
+      vehicle,
+      t,
+      vehicle.platform.initial?.position ? 'the initial position' : 'the origin of the mission frame',
+    );
+    return;
+  }
+  if (step === null) return;
+
+  if (step.kind !== 'steady') orientIfAble(vehicle, t);
+  for (const filter of vehicle.bank) {
+    if (step.kind === 'inertial' && filter.drive !== 'inertial') relevel(filter, vehicle);
+    predict(filter, vehicle, step);
+  }
+  if (t - vehicle.lastReview >= REVIEW_EVERY_S) reviewBank(vehicle, t);
+}
+
+function velocityVariances({ state }: Filter): Vec3 {
+  const sigmas = sigmasOf(state, state.body.velocity);
+  return multiplyEach(sigmas, sigmas);
+}
+
+/** Corrects every hypothesis with a fix or a range, and returns the outcome in the likeliest one. */
+export function correctAll<Result>(vehicle: Vehicle, t: number, correct: (filter: Filter) => Result): Result {
+  const results = vehicle.bank.map((filter) => {
+    if (filter.drive !== 'steady') return correct(filter);
+    const { velocity } = filter.state.body;
+    const [valueBefore, variancesBefore] = [velocity.value, velocityVariances(filter)];
+    const result = correct(filter);
+    learnManoeuvres(
+      filter.manoeuvres,
+      t,
+      subtract(velocity.value, valueBefore),
+      subtract(variancesBefore, velocityVariances(filter)),
+    );
+    return result;
+  });
+  return results[0];
+}
