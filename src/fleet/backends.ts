@@ -1,8 +1,9 @@
+import { createEkfEstimator } from '../ekf/estimator.js';
 import type { Estimator } from '../mission/estimator.js';
 import { InputError } from '../mission/input-error.js';
 import type { Backend, Site, VehicleSetup } from '../mission/mission.js';
 
-const FACTORIES: Partial<Record<Backend, (setup: VehicleSetup, site: Site) => Estimator>> = {};
+const FACTORIES: Partial<Record<Backend, (setup: VehicleSetup, site: Site) => Estimator>> = { ekf: createEkfEstimator };
 
 function factoryOf(backend: Backend): (setup: VehicleSetup, site: Site) => Estimator {
   const factory = FACTORIES[backend];
