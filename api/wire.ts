@@ -1,19 +1,16 @@
 /** The JSON that the API sends; docs/api.md describes it. Types only, so that the live map can share them. */
 import type { Geodetic } from '../src/geodesy/wgs84.js';
-import type { DropCounts, TimelineEvent } from '../src/fleet/fusion.js';
-import type { Diagnostics, Estimate, SourceHealth, TrackingStatus } from '../src/mission/estimate.js';
+import type { BatchReceipt, SourceState, TimelineEvent } from '../src/fleet/fusion.js';
+import type { Diagnostics, Estimate, TrackingStatus } from '../src/mission/estimate.js';
 import type { Anchor, Backend, Mission, VehicleSetup } from '../src/mission/mission.js';
+
+export type { BatchReceipt, SourceState };
 
 /** An estimate with its place on the globe spelled out. What is not known, or not georeferenced, is null. */
 export interface Kinematics extends Omit<Estimate, 'geodetic'> {
   readonly lat: number | null;
   readonly lon: number | null;
   readonly height: number | null;
-}
-
-export interface SourceState extends SourceHealth, Readonly<DropCounts> {
-  /** Measurements that failed the checks on input. */
-  readonly invalid: number;
 }
 
 export interface VehicleState extends Omit<Kinematics, 'status'>, Omit<Diagnostics, 'sources'> {
@@ -26,7 +23,7 @@ export interface VehicleState extends Omit<Kinematics, 'status'>, Omit<Diagnosti
   readonly sources: Readonly<Record<string, SourceState>>;
 }
 
-export interface TrackPoint extends Omit<Kinematics, 't'> {
+export interface TrackPoint extends Omit<Kinematics, 'acceleration' | 'angularRate' | 'covariance'> {
   readonly t: number;
   /** Counts the times that the vehicle's clock was set back before this point. */
   readonly segment: number;
@@ -66,23 +63,14 @@ export interface Track {
   readonly track: readonly TrackPoint[];
 }
 
-/** The answer to a batch. `accepted` and `rejected` add up to its length. */
-export interface BatchReceipt {
-  readonly accepted: number;
-  readonly rejected: number;
-  /** How many of the rejected were sound, but came too late or had come before. */
-  readonly late: number;
-  readonly duplicates: number;
-  /** The first of the rejected, by their place in the batch. */
-  readonly problems: readonly { readonly index: number; readonly cause: string }[];
-}
-
 /** RFC 9457 */
 export interface Problem {
   readonly type: string;
   readonly title: string;
   readonly status: number;
   readonly detail: string;
+  /** The key or parameter at fault, as in `sensors[0].offset`. */
+  readonly field?: string;
 }
 
 export interface StateMessage extends VehicleState {

@@ -1,5 +1,5 @@
-/** The words that the parts of a vehicle's timeline share. */
-import type { Diagnostics, Estimate, EstimatorEvent } from '../mission/estimate.js';
+/** The words that the parts of a fleet share. Types only. */
+import type { Diagnostics, Estimate, EstimatorEvent, SourceHealth } from '../mission/estimate.js';
 import type { Estimator } from '../mission/estimator.js';
 import type { Backend, Mission, Site, VehicleSetup } from '../mission/mission.js';
 
@@ -8,9 +8,10 @@ export type FusionSettings = Omit<Mission, 'name'>;
 
 export type EstimatorFactory = (backend: Backend, setup: VehicleSetup, site: Site) => Estimator;
 
-/** An estimate with a position. `segment` counts the times that the vehicle's clock was set back before it. */
-export interface TrackRow extends Estimate {
+/** What the history keeps of an estimate that has a position. */
+export interface TrackRow extends Omit<Estimate, 'acceleration' | 'angularRate' | 'covariance'> {
   readonly t: number;
+  /** How often the vehicle's clock was set back before this row. */
   readonly segment: number;
 }
 
@@ -30,4 +31,39 @@ export interface DropCounts {
   duplicates: number;
   /** Stamped far ahead of a stream that then carried on. */
   wild: number;
+}
+
+export interface SourceState extends SourceHealth, Readonly<DropCounts> {
+  /** Measurements that failed the checks on input. */
+  readonly invalid: number;
+}
+
+/** All that is known about a vehicle now. */
+export interface VehicleReport extends Diagnostics {
+  readonly mission: string;
+  readonly vehicle: string;
+  readonly backend: Backend;
+  /** By the service's clock, it has sent nothing usable for a while. */
+  readonly isStale: boolean;
+  readonly estimate: Estimate;
+  readonly sources: Readonly<Record<string, SourceState>>;
+}
+
+export interface BatchProblem {
+  /** The measurement's place in its batch, from 0. */
+  readonly index: number;
+  readonly cause: string;
+}
+
+/** The answer to a batch. `accepted` and `rejected` add up to its length. */
+export interface BatchReceipt {
+  readonly accepted: number;
+  readonly rejected: number;
+  /** How many of the rejected were sound, but came too late or had come before. */
+  readonly late: number;
+  readonly duplicates: number;
+  /** The first of the rejected. */
+  readonly problems: readonly BatchProblem[];
+  /** Doubts about the units of measurements that were accepted. */
+  readonly warnings: readonly string[];
 }

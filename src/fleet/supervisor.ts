@@ -145,11 +145,11 @@ export class Supervisor {
   #takeRow(): TrackRow | null {
     const progress = this.#progress;
     if (progress.rowTokens < 1) return null;
-    const estimate = progress.estimator.estimate();
-    if (estimate.t === null || estimate.position === null || estimate.t <= progress.lastRow) return null;
+    const { t, status, position, rotation, velocity, sigma, geodetic, heading, fix } = progress.estimator.estimate();
+    if (t === null || position === null || t <= progress.lastRow) return null;
     progress.rowTokens--;
-    progress.lastRow = estimate.t;
-    return { ...estimate, t: estimate.t, segment: this.#segment };
+    progress.lastRow = t;
+    return { segment: this.#segment, t, status, position, rotation, velocity, sigma, geodetic, heading, fix };
   }
 
   #read<Value>(read: (estimator: Estimator) => Value): Value {

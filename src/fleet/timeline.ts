@@ -107,6 +107,11 @@ export class Timeline {
     return this.#events.splice(0);
   }
 
+  /** Fuses all that is waiting, provisionally. Every look at the live state does so too. */
+  catchUp(): void {
+    this.#segment.window.runAhead(this.#segment.clock.plausibleUntil);
+  }
+
   /** The state after the newest measurement, without waiting for stragglers. */
   live(): LiveState {
     return this.#caughtUp().supervisor.live();
@@ -185,7 +190,7 @@ export class Timeline {
   }
 
   #caughtUp(): Segment {
-    this.#segment.window.runAhead(this.#segment.clock.plausibleUntil);
+    this.catchUp();
     return this.#segment;
   }
 

@@ -1,0 +1,95 @@
+/** From the JSON of a batch to measurements, and from their fate to the sender's receipt. */
+import { decodeRow, type RowProblem } from '../../sensors/rows/decode.js';
+import type { Row } from '../../sensors/rows/row-fields.js';
+import { findUnitProblems } from '../../sensors/rows/units.js';
+import { suggestion } from '../mission/check-shape.js';
+import { quoted } from '../mission/field-error.js';
+import { InputError } from '../mission/input-error.js';
+import type { Measurement } from '../mission/measurement.js';
+import type { Sensor, VehicleSetup } from '../mission/mission.js';
+import { TooLargeError } from './errors.js';
+import type { BatchProblem, BatchReceipt } from './fusion.js';
+import type { Refusal } from './timeline.js';
+
+/** A receipt counts every problem, but lists only so many. */
+const MAX_LISTED_PROBLEMS = 100;
+
+export interface CheckedBatch {
+  readonly measurements: readonly Measurement[];
+  /** The place of each of them in the batch as it was sent. */
+  readonly indices: readonly number[];
+  readonly problems: readonly BatchProblem[];
+  /** The problems that belong to a known sensor, counted by its id. */
+  readonly invalid: Readonly<Record<string, number>>;
+  readonly warnings: readonly string[];
+}
+
+function isRow(value: unknown): value is Row {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function whyNoSensor(row: unknown, sensors: readonly Sensor[]): string {
+  if (!isRow(row)) return `a measurement must be an object, not ${quoted(row)}`;
+  if (row.sensor === undefined) return 'sensor is missing';
+  const known = sensors.map(({ id }) => id);
+  const hint = known.length > 0 ? suggestion(row.sensor, known) : 'give the mission or the vehicle its sensors first';
+  return `sensor ${quoted(row.sensor)} is not one of this vehicle's; ${hint}`;
+}
+
+interface Reading {
+  readonly sensor?: Sensor;
+  readonly decoded: Measurement | RowProblem;
+}
+
+function read(row: unknown, sensors: readonly Sensor[]): Reading {
+  const sensor = isRow(row) ? sensors.find(({ id }) => id === row.sensor) : undefined;
+  if (!sensor || !isRow(row)) return { decoded: { problem: whyNoSensor(row, sensors) } };
+  return { sensor, decoded: decodeRow(sensor, row) };
+}
+
+/** Throws if `json` is no batch at all. Otherwise each measurement stands or falls alone, or with its sensor's units. */
+export function checkBatch(json: unknown, { sensors, motion }: VehicleSetup, maxLength: number): CheckedBatch {
+  if (!Array.isArray(json)) throw new InputError(`a batch must be a list of measurements, not ${quoted(json)}`);
+  if (json.length > maxLength) {
+    throw new TooLargeError(`the batch has ${json.length} measurements, but the limit is ${maxLength}; split it`);
+  }
+  const readings = json.map((row) => read(row, sensors));
+  const sound = readings.flatMap(({ decoded }) => ('problem' in decoded ? [] : decoded));
+  const unitProblems = findUnitProblems(sound, motion);
+
+  const measurements: Measurement[] = [];
+  const indices: number[] = [];
+  const problems: BatchProblem[] = [];
+  const invalid: Record<string, number> = {};
+  readings.forEach(({ sensor, decoded }, index) => {
+    const wrongUnit = unitProblems.find((problem) => problem.certain && problem.sensor === sensor?.id);
+    const verdict = wrongUnit ? { problem: wrongUnit.message } : decoded;
+    if ('problem' in verdict) {
+      problems.push({ index, cause: verdict.problem });
+      if (sensor) invalid[sensor.id] = (invalid[sensor.id] ?? 0) + 1;
+    } else {
+      measurements.push(verdict);
+      indices.push(index);
+    }
+  });
+  const warnings = unitProblems.filter(({ certain }) => !certain).map(({ sensor, message }) => `${sensor}: ${message}`);
+  return { measurements, indices, problems, invalid, warnings };
+}
+
+export function receiptOf(batch: CheckedBatch, refusals: readonly Refusal[], lateness: number): BatchReceipt {
+  const causes = {
+    late: `late: more than ${lateness} s behind the vehicle's newest measurement`,
+    duplicate: 'duplicate: this sensor has sent a reading with this stamp before',
+  };
+  const refused = refusals.map(({ index, reason }) => ({ index: batch.indices[index], cause: causes[reason] }));
+  const problems = [...batch.problems, ...refused].sort((a, b) => a.index - b.index);
+  const late = refusals.filter(({ reason }) => reason === 'late').length;
+  return {
+    accepted: batch.measurements.length - refusals.length,
+    rejected: problems.length,
+    late,
+    duplicates: refusals.length - late,
+    problems: problems.slice(0, MAX_LISTED_PROBLEMS),
+    warnings: batch.warnings,
+  };
+}

@@ -1,0 +1,29 @@
+import type { EventEmitter } from 'node:events';
+import type { BatchReceipt, EstimatorFactory, TimelineEvent } from './fusion.js';
+import type { Limits } from './limits.js';
+import type { Store, VehicleKey } from './store/store.js';
+import type { Vehicle } from './vehicle.js';
+
+/** What a fleet tells its listeners, each time after the change is stored and made. */
+export interface FleetNotices {
+  /** Its report may have changed. */
+  state: [vehicle: Vehicle];
+  event: [key: VehicleKey, event: TimelineEvent];
+  removed: [vehicle: Vehicle];
+  /** It was created, changed or deleted. */
+  mission: [name: string];
+  batch: [receipt: BatchReceipt];
+}
+
+/** What the missions and vehicles of one fleet share. */
+export interface FleetContext {
+  readonly store: Store;
+  readonly createEstimator: EstimatorFactory;
+  readonly limits: Limits;
+  /** The service's clock, in Unix milliseconds. */
+  readonly now: () => number;
+  /** Seconds without an accepted measurement until a vehicle is stale. */
+  readonly staleAfter: number;
+  readonly notices: EventEmitter<FleetNotices>;
+  readonly countVehicles: () => number;
+}

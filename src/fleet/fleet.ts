@@ -1,0 +1,93 @@
+import { EventEmitter } from 'node:events';
+import { quoted } from '../mission/field-error.js';
+import { createEstimator } from './backends.js';
+import type { FleetContext, FleetNotices } from './context.js';
+import { ConflictError, NotFoundError } from './errors.js';
+import type { VehicleReport } from './fusion.js';
+import { DEFAULT_LIMITS, type Limits } from './limits.js';
+import { readMission } from './mission-edits.js';
+import { RunningMission } from './running-mission.js';
+import type { Store } from './store/store.js';
+import type { Vehicle } from './vehicle.js';
+
+const DEFAULT_STALE_AFTER_S = 5;
+
+export interface FleetOptions extends Partial<Pick<FleetContext, 'createEstimator' | 'now' | 'staleAfter'>> {
+  readonly limits?: Partial<Limits>;
+}
+
+/** All missions of a service. It knows nothing of HTTP. */
+export class Fleet {
+  readonly notices = new EventEmitter<FleetNotices>();
+  readonly limits: Limits;
+  readonly #context: FleetContext;
+  readonly #missions = new Map<string, RunningMission>();
+  readonly #announcedStale = new WeakSet<VehicleReport>();
+
+  /** Carries on from where the store was left, by running every vehicle's journal again. */
+  constructor(store: Store, options: FleetOptions = {}) {
+    this.limits = { ...DEFAULT_LIMITS, ...options.limits };
+    this.#context = {
+      store,
+      createEstimator: options.createEstimator ?? createEstimator,
+      limits: this.limits,
+      now: options.now ?? Date.now,
+      staleAfter: options.staleAfter ?? DEFAULT_STALE_AFTER_S,
+      notices: this.notices,
+      countVehicles: () => this.missions().reduce((count, mission) => count + mission.vehicleCount, 0),
+    };
+    for (const definition of store.missions()) {
+      this.#missions.set(definition.name, RunningMission.restore(this.#context, definition));
+    }
+  }
+
+  missions(): RunningMission[] {
+    return [...this.#missions.values()];
+  }
+
+  mission(name: string): RunningMission {
+    const mission = this.#missions.get(name);
+    if (!mission) throw new NotFoundError(`there is no mission ${quoted(name)}`);
+    return mission;
+  }
+
+  createMission(json: unknown): RunningMission {
+    const definition = readMission(json);
+    const { name } = definition;
+    if (this.#missions.has(name)) throw new ConflictError(`name "${name}" is taken by another mission`);
+    if (this.#missions.size >= this.limits.missions) {
+      throw new ConflictError(`the service is at its limit of ${this.limits.missions} missions`);
+    }
+    const mission = RunningMission.create(this.#context, definition);
+    this.#missions.set(name, mission);
+    this.notices.emit('mission', name);
+    return mission;
+  }
+
+  deleteMission(name: string): void {
+    const mission = this.mission(name);
+    this.#context.store.deleteMission(name);
+    this.#missions.delete(name);
+    for (const vehicle of mission.vehicles()) this.notices.emit('removed', vehicle);
+    this.notices.emit('mission', name);
+  }
+
+  vehicles(): Vehicle[] {
+    return this.missions().flatMap((mission) => mission.vehicles());
+  }
+
+  /** Announces the vehicles that have gone stale since the last call, which no input would. */
+  noticeSilence(): void {
+    for (const vehicle of this.vehicles()) {
+      if (!vehicle.isStale() || this.#announcedStale.has(vehicle.report())) continue;
+      this.#announcedStale.add(vehicle.report());
+      this.notices.emit('state', vehicle);
+    }
+  }
+
+  /** Closes the store. */
+  close(): void {
+    for (const vehicle of this.vehicles()) vehicle.saveTrack();
+    this.#context.store.close();
+  }
+}

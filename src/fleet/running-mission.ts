@@ -1,0 +1,239 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Geodetic } from '../geodesy/wgs84.js';
+import { quoted } from '../mission/field-error.js';
+import { idProblem } from '../mission/ids.js';
+import { InputError } from '../mission/input-error.js';
+import type { Anchor, Mission, VehicleSetup } from '../mission/mission.js';
+import { parseVehicleSetup } from '../mission/schema.js';
+import { checkBatch, type CheckedBatch, receiptOf } from './batch.js';
+import type { FleetContext } from './context.js';
+import { ConflictError, NotFoundError } from './errors.js';
+import type { BatchReceipt, FusionSettings } from './fusion.js';
+import { patchMission, readAnchorNamed, withAnchor } from './mission-edits.js';
+import type { BatchEntry, SettingsEntry } from './store/store.js';
+import type { Refusal } from './timeline.js';
+import { Vehicle } from './vehicle.js';
+
+/** As a restart will read it, without -0 or undefined, so that both runs get the same bits. */
+function asStored<Value>(value: Value): Value {
+  return JSON.parse(JSON.stringify(value)) as Value;
+}
+
+function settingsOf(mission: Mission, ownSetup: Partial<VehicleSetup>): FusionSettings {
+  const { backend, lateness, origin, anchors, motion, initial, sensors } = mission;
+  return { backend, lateness, origin, anchors, motion, initial, sensors, ...ownSetup };
+}
+
+/** The `from` of a range is a tag or an anchor, so one id cannot be both. */
+function checkTags({ sensors = [] }: Partial<VehicleSetup>, { anchors }: Mission): void {
+  const clash = sensors.find((sensor) => sensor.type === 'range' && anchors.some(({ id }) => id === sensor.id));
+  if (clash) throw new ConflictError(`id "${clash.id}" cannot name both a range sensor and an anchor`);
+}
+
+/** A mission and its vehicles. Every change is checked first, then stored, and only then made. */
+export class RunningMission {
+  readonly #context: FleetContext;
+  readonly #vehicles = new Map<string, Vehicle>();
+  #definition: Mission;
+
+  private constructor(context: FleetContext, definition: Mission) {
+    this.#context = context;
+    this.#definition = definition;
+  }
+
+  static create(context: FleetContext, definition: Mission): RunningMission {
+    const mission = new RunningMission(context, asStored(definition));
+    mission.#check(definition);
+    context.store.putMission(definition);
+    return mission;
+  }
+
+  static restore(context: FleetContext, definition: Mission): RunningMission {
+    const mission = new RunningMission(context, definition);
+    for (const { id, ownSetup } of context.store.vehicles(definition.name)) {
+      mission.#vehicles.set(id, Vehicle.restore(context, { mission: definition.name, vehicle: id }, ownSetup));
+    }
+    // The last run may have ended between a fix that settled and its adoption.
+    for (const vehicle of mission.vehicles()) mission.#adoptOrigin(vehicle.settledOrigin());
+    return mission;
+  }
+
+  get definition(): Mission {
+    return this.#definition;
+  }
+
+  patch(json: unknown): void {
+    const next = patchMission(this.#definition, json);
+    const { origin } = this.#definition;
+    if (origin && this.#vehicles.size > 0 && !isDeepStrictEqual(origin, asStored(next).origin)) {
+      throw new ConflictError('origin cannot change while the mission has vehicles, whose tracks are in its frame');
+    }
+    this.#update(next);
+  }
+
+  anchor(id: string): Anchor {
+    const anchor = this.#definition.anchors.find((candidate) => candidate.id === id);
+    if (!anchor) throw new NotFoundError(`mission "${this.#definition.name}" has no anchor ${quoted(id)}`);
+    return anchor;
+  }
+
+  putAnchor(id: string, json: unknown): 'created' | 'replaced' {
+    const { anchors, origin = this.#liveOrigin() ?? undefined } = this.#definition;
+    const anchor = readAnchorNamed(id, json, origin);
+    this.#update(withAnchor({ ...this.#definition, origin }, anchor));
+    return this.#definition.anchors.length > anchors.length ? 'created' : 'replaced';
+  }
+
+  deleteAnchor(id: string): void {
+    const doomed = this.anchor(id);
+    this.#update({ ...this.#definition, anchors: this.#definition.anchors.filter((anchor) => anchor !== doomed) });
+  }
+
+  get vehicleCount(): number {
+    return this.#vehicles.size;
+  }
+
+  vehicles(): Vehicle[] {
+    return [...this.#vehicles.values()];
+  }
+
+  vehicle(id: string): Vehicle {
+    const vehicle = this.#vehicles.get(id);
+    if (!vehicle) throw new NotFoundError(`mission "${this.#definition.name}" has no vehicle ${quoted(id)}`);
+    return vehicle;
+  }
+
+  /** Throws unless the vehicle exists or could be created. */
+  checkVehicleId(id: string): void {
+    if (this.#vehicles.has(id)) return;
+    const problem = idProblem(id);
+    if (problem !== undefined) throw new InputError(`the vehicle's id ${problem}, not ${quoted(id)}`);
+    const { limits, countVehicles } = this.#context;
+    if (countVehicles() >= limits.vehicles) {
+      throw new ConflictError(`the service is at its limit of ${limits.vehicles} vehicles`);
+    }
+  }
+
+  putVehicle(id: string, json: unknown): 'created' | 'replaced' {
+    this.checkVehicleId(id);
+    const ownSetup = asStored(parseVehicleSetup(json));
+    checkTags(ownSetup, this.#definition);
+    const vehicle = this.#vehicles.get(id);
+    if (!vehicle) {
+      this.#announce(this.#addVehicle(id, ownSetup));
+      return 'created';
+    }
+
+    const { store } = this.#context;
+    const entry: SettingsEntry = { kind: 'settings', settings: settingsOf(this.#definition, ownSetup) };
+    this.#tryBackend(entry.settings);
+    store.transaction(() => {
+      store.putVehicle(vehicle.key, ownSetup);
+      store.appendJournal(vehicle.key, entry);
+    });
+    vehicle.ownSetup = ownSetup;
+    vehicle.apply(entry);
+    this.#announce(vehicle);
+    return 'replaced';
+  }
+
+  deleteVehicle(id: string): void {
+    const vehicle = this.vehicle(id);
+    this.#context.store.deleteVehicle(vehicle.key);
+    this.#vehicles.delete(id);
+    this.#context.notices.emit('removed', vehicle);
+  }
+
+  /** Stores and fuses a batch. The first sound measurement creates the vehicle. */
+  ingest(id: string, json: unknown): BatchReceipt {
+    this.checkVehicleId(id);
+    const known = this.#vehicles.get(id);
+    const batch = checkBatch(json, known?.settings ?? this.#definition, this.#context.limits.batchLength);
+    const matters = batch.measurements.length > 0 || (known && Object.keys(batch.invalid).length > 0);
+    const receipt = receiptOf(batch, matters ? this.#fuse(id, batch) : [], this.#definition.lateness);
+    this.#context.notices.emit('batch', receipt);
+    return receipt;
+  }
+
+  #fuse(id: string, { measurements, invalid }: CheckedBatch): Refusal[] {
+    // Left alone, this vehicle would take its own first fix for the origin while another has taken a different one.
+    if (!this.#definition.origin && measurements.some(({ type }) => type === 'gnss')) {
+      this.#adoptOrigin(this.#liveOrigin(id));
+    }
+
+    const entry: BatchEntry = { kind: 'batch', receivedAt: this.#context.now(), measurements, invalid };
+    let vehicle = this.#vehicles.get(id);
+    if (vehicle) this.#context.store.appendJournal(vehicle.key, entry);
+    else vehicle = this.#addVehicle(id, {}, entry);
+    const refusals = vehicle.apply(entry);
+    this.#announce(vehicle);
+    this.#adoptOrigin(vehicle.settledOrigin());
+    return refusals;
+  }
+
+  #addVehicle(id: string, ownSetup: Partial<VehicleSetup>, firstBatch?: BatchEntry): Vehicle {
+    const { store } = this.#context;
+    const key = { mission: this.#definition.name, vehicle: id };
+    const settings = settingsOf(this.#definition, ownSetup);
+    const vehicle = new Vehicle(this.#context, key, ownSetup, settings);
+    store.transaction(() => {
+      store.putVehicle(key, ownSetup);
+      store.appendJournal(key, { kind: 'settings', settings });
+      if (firstBatch) store.appendJournal(key, firstBatch);
+    });
+    this.#vehicles.set(id, vehicle);
+    return vehicle;
+  }
+
+  #liveOrigin(exceptOf?: string): Geodetic | null {
+    for (const [id, vehicle] of this.#vehicles) {
+      const origin = id === exceptOf ? null : vehicle.liveOrigin();
+      if (origin) return origin;
+    }
+    return null;
+  }
+
+  #adoptOrigin(origin: Geodetic | null): void {
+    if (origin && !this.#definition.origin) this.#update({ ...this.#definition, origin });
+  }
+
+  /** Settings that a backend refuses must never reach a journal. */
+  #tryBackend(settings: FusionSettings): void {
+    this.#context.createEstimator(settings.backend, settings, settings);
+  }
+
+  #check(next: Mission, anchorsBefore = 0): void {
+    this.#tryBackend(next);
+    const limit = this.#context.limits.anchors;
+    if (next.anchors.length > Math.max(limit, anchorsBefore)) {
+      throw new ConflictError(`anchors would number ${next.anchors.length}, but the limit is ${limit} a mission`);
+    }
+    for (const setup of [next, ...this.vehicles().map(({ ownSetup }) => ownSetup)]) checkTags(setup, next);
+  }
+
+  #update(definition: Mission): void {
+    const next = asStored(definition);
+    if (isDeepStrictEqual(next, this.#definition)) return;
+    this.#check(next, this.#definition.anchors.length);
+
+    const { store, notices } = this.#context;
+    const entryFor = ({ ownSetup }: Vehicle): SettingsEntry => ({
+      kind: 'settings',
+      settings: settingsOf(next, ownSetup),
+    });
+    store.transaction(() => {
+      store.putMission(next);
+      for (const vehicle of this.vehicles()) store.appendJournal(vehicle.key, entryFor(vehicle));
+    });
+    this.#definition = next;
+    for (const vehicle of this.vehicles()) vehicle.apply(entryFor(vehicle));
+    notices.emit('mission', next.name);
+    for (const vehicle of this.vehicles()) this.#announce(vehicle);
+  }
+
+  #announce(vehicle: Vehicle): void {
+    const { notices } = this.#context;
+    for (const event of vehicle.takeEvents()) notices.emit('event', vehicle.key, event);
+    notices.emit('state', vehicle);
+  }
+}

@@ -1,0 +1,40 @@
+/** Entry n takes a store from schema version n to n + 1. Released entries never change: add one. */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE missions (
+    name TEXT PRIMARY KEY,
+    definition TEXT NOT NULL
+  ) STRICT;
+
+  CREATE TABLE vehicles (
+    id INTEGER PRIMARY KEY,
+    mission TEXT NOT NULL REFERENCES missions ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    own_setup TEXT NOT NULL,
+    UNIQUE (mission, name)
+  ) STRICT;
+
+  CREATE TABLE journal (
+    sequence INTEGER PRIMARY KEY,
+    vehicle INTEGER NOT NULL REFERENCES vehicles ON DELETE CASCADE,
+    format INTEGER NOT NULL,
+    entry TEXT NOT NULL
+  ) STRICT;
+  CREATE INDEX journal_by_vehicle ON journal (vehicle);
+
+  CREATE TABLE track (
+    vehicle INTEGER NOT NULL REFERENCES vehicles ON DELETE CASCADE,
+    segment INTEGER NOT NULL,
+    t REAL NOT NULL,
+    status TEXT NOT NULL,
+    x REAL, y REAL, z REAL,
+    qx REAL, qy REAL, qz REAL, qw REAL,
+    vx REAL, vy REAL, vz REAL,
+    sigma_x REAL, sigma_y REAL, sigma_z REAL,
+    lat REAL, lon REAL, height REAL,
+    heading REAL,
+    fix TEXT,
+    PRIMARY KEY (vehicle, segment, t)
+  ) STRICT, WITHOUT ROWID;
+  `,
+];

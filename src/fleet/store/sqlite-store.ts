@@ -1,0 +1,157 @@
+import Database from 'better-sqlite3';
+import { InputError } from '../../mission/input-error.js';
+import type { Mission, VehicleSetup } from '../../mission/mission.js';
+import type { TrackRow } from '../fusion.js';
+import { openDatabase, openMemoryDatabase } from './open-database.js';
+import { JOURNAL_FORMAT, type JournalEntry, type Span, type Store, StoreError, type VehicleKey } from './store.js';
+import { type Cell, cellsOf, rowOf, TRACK_COLUMNS } from './track-columns.js';
+
+const JOURNAL_PAGE = 16;
+const TRACK_PAGE = 500;
+
+/** Half an hour at the full rate. */
+const SCRATCH_TRACK_ROWS = 36_000;
+
+/** Takes a VehicleKey as its named parameters. */
+const VEHICLE_ID = '(SELECT id FROM vehicles WHERE mission = :mission AND name = :vehicle)';
+
+class SqliteStore implements Store {
+  readonly #database: Database.Database;
+  readonly #statements = new Map<string, Database.Statement>();
+
+  constructor(database: Database.Database) {
+    this.#database = database;
+  }
+
+  transaction(writes: () => void): void {
+    try {
+      if (this.#database.inTransaction) writes();
+      else this.#database.transaction(writes)();
+    } catch (error) {
+      if (!(error instanceof Database.SqliteError)) throw error;
+      throw new StoreError(`the store cannot be written: ${error.message}`, { cause: error });
+    }
+  }
+
+  missions(): Mission[] {
+    const rows = this.read<[string]>('SELECT definition FROM missions ORDER BY rowid');
+    return rows.map(([definition]) => JSON.parse(definition) as Mission);
+  }
+
+  putMission(mission: Mission): void {
+    const upsert = 'INSERT INTO missions VALUES (?, ?) ON CONFLICT DO UPDATE SET definition = excluded.definition';
+    this.write(upsert, mission.name, JSON.stringify(mission));
+  }
+
+  deleteMission(name: string): void {
+    this.write('DELETE FROM missions WHERE name = ?', name);
+  }
+
+  vehicles(mission: string): { id: string; ownSetup: Partial<VehicleSetup> }[] {
+    const select = 'SELECT name, own_setup FROM vehicles WHERE mission = ? ORDER BY id';
+    const rows = this.read<[string, string]>(select, mission);
+    return rows.map(([id, setup]) => ({ id, ownSetup: JSON.parse(setup) as Partial<VehicleSetup> }));
+  }
+
+  putVehicle(key: VehicleKey, ownSetup: Partial<VehicleSetup>): void {
+    const upsert = `INSERT INTO vehicles (mission, name, own_setup) VALUES (:mission, :vehicle, ?)
+      ON CONFLICT DO UPDATE SET own_setup = excluded.own_setup`;
+    this.write(upsert, key, JSON.stringify(ownSetup));
+  }
+
+  deleteVehicle(key: VehicleKey): void {
+    this.write(`DELETE FROM vehicles WHERE id = ${VEHICLE_ID}`, key);
+  }
+
+  appendJournal(key: VehicleKey, entry: JournalEntry): void {
+    const insert = `INSERT INTO journal (vehicle, format, entry) VALUES (${VEHICLE_ID}, ?, ?)`;
+    this.write(insert, key, JOURNAL_FORMAT, JSON.stringify(entry));
+  }
+
+  *journal(key: VehicleKey): Generator<JournalEntry> {
+    const select = `SELECT sequence, format, entry FROM journal
+      WHERE vehicle = ${VEHICLE_ID} AND sequence > ? ORDER BY sequence LIMIT ${JOURNAL_PAGE}`;
+    for (let after = 0; ;) {
+      const page = this.read<[number, number, string]>(select, key, after);
+      for (const [sequence, format, entry] of page) {
+        if (format !== JOURNAL_FORMAT) {
+          const found = `${this.#database.name} has a journal of format ${format}`;
+          throw new InputError(`${found}, but this navfuse reads format ${JOURNAL_FORMAT}; use a newer navfuse`);
+        }
+        after = sequence;
+        yield JSON.parse(entry) as JournalEntry;
+      }
+      if (page.length < JOURNAL_PAGE) return;
+    }
+  }
+
+  appendTrack(key: VehicleKey, rows: readonly TrackRow[]): void {
+    const insert = `INSERT INTO track (vehicle, ${TRACK_COLUMNS})
+      VALUES (${VEHICLE_ID}, ${TRACK_COLUMNS.replace(/\w+/g, '?')})`;
+    const statement = this.#statement(insert);
+    this.transaction(() => {
+      for (const row of rows) statement.run(key, cellsOf(row));
+    });
+  }
+
+  lastTrackRow(key: VehicleKey): TrackRow | undefined {
+    const select = `SELECT ${TRACK_COLUMNS} FROM track
+      WHERE vehicle = ${VEHICLE_ID} ORDER BY segment DESC, t DESC LIMIT 1`;
+    return this.read<Cell[]>(select, key).map(rowOf).at(0);
+  }
+
+  *track(key: VehicleKey, { from, to }: Span): Generator<TrackRow[]> {
+    const select = `SELECT ${TRACK_COLUMNS} FROM track
+      WHERE vehicle = ${VEHICLE_ID} AND segment = ? AND t BETWEEN ? AND ? ORDER BY t LIMIT ${TRACK_PAGE + 1}`;
+    const lastSegment = this.lastTrackRow(key)?.segment ?? -1;
+    for (let segment = 0; segment <= lastSegment; segment++) {
+      for (let start: number | undefined = from; start !== undefined;) {
+        const page: TrackRow[] = this.read<Cell[]>(select, key, segment, start, to).map(rowOf);
+        start = page.splice(TRACK_PAGE).at(0)?.t;
+        if (page.length > 0) yield page;
+      }
+    }
+  }
+
+  close(): void {
+    this.#database.close();
+  }
+
+  protected read<Row>(sql: string, ...parameters: unknown[]): Row[] {
+    const statement = this.#statement(sql).raw();
+    return statement.all(...parameters) as Row[];
+  }
+
+  protected write(sql: string, ...parameters: unknown[]): void {
+    this.transaction(() => this.#statement(sql).run(...parameters));
+  }
+
+  #statement(sql: string): Database.Statement {
+    let statement = this.#statements.get(sql);
+    if (!statement) this.#statements.set(sql, (statement = this.#database.prepare(sql)));
+    return statement;
+  }
+}
+
+class ScratchStore extends SqliteStore {
+  override appendJournal(): void {
+    // Only a restart reads the journal, and this store sees none.
+  }
+
+  override appendTrack(key: VehicleKey, rows: readonly TrackRow[]): void {
+    super.appendTrack(key, rows);
+    const newestDropped = `SELECT segment, t FROM track
+      WHERE vehicle = ${VEHICLE_ID} ORDER BY segment DESC, t DESC LIMIT 1 OFFSET ${SCRATCH_TRACK_ROWS}`;
+    this.write(`DELETE FROM track WHERE vehicle = ${VEHICLE_ID} AND (segment, t) <= (${newestDropped})`, key);
+  }
+}
+
+/** The store in `folder`, which is created if need be. One process at a time can hold it. */
+export function openStore(folder: string): Store {
+  return new SqliteStore(openDatabase(folder));
+}
+
+/** A store in memory that does not grow with time: it keeps the end of each track, and no journal. */
+export function openScratchStore(): Store {
+  return new ScratchStore(openMemoryDatabase());
+}

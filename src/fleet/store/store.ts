@@ -1,0 +1,68 @@
+import type { Measurement } from '../../mission/measurement.js';
+import type { Mission, VehicleSetup } from '../../mission/mission.js';
+import type { FusionSettings, TrackRow } from '../fusion.js';
+
+export interface VehicleKey {
+  readonly mission: string;
+  readonly vehicle: string;
+}
+
+export interface SettingsEntry {
+  readonly kind: 'settings';
+  readonly settings: FusionSettings;
+}
+
+export interface BatchEntry {
+  readonly kind: 'batch';
+  /** Unix milliseconds, by the service's clock. */
+  readonly receivedAt: number;
+  /** All that passed the checks. The timeline finds the late ones and the duplicates among them again. */
+  readonly measurements: readonly Measurement[];
+  /** How many did not pass, by sensor id. */
+  readonly invalid: Readonly<Record<string, number>>;
+}
+
+/** One input to a vehicle. Its journal starts with its settings, and running it again gives the same track. */
+export type JournalEntry = SettingsEntry | BatchEntry;
+
+/** Goes up whenever a JournalEntry, with the measurements and settings in it, changes its meaning. */
+export const JOURNAL_FORMAT = 1;
+
+/** Stamps, both included. */
+export interface Span {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** The store could not be written, as when its disk is full. Nothing of that write is kept. */
+export class StoreError extends Error {
+  override readonly name = 'StoreError';
+}
+
+/** What survives a restart. Each write is atomic, and is kept once it returns. */
+export interface Store {
+  /** Makes one write of several. */
+  transaction(writes: () => void): void;
+
+  /** In the order of their creation, as are the vehicles. */
+  missions(): Mission[];
+  putMission(mission: Mission): void;
+  /** With its vehicles. */
+  deleteMission(name: string): void;
+
+  vehicles(mission: string): { readonly id: string; readonly ownSetup: Partial<VehicleSetup> }[];
+  putVehicle(key: VehicleKey, ownSetup: Partial<VehicleSetup>): void;
+  /** With its journal and its track. */
+  deleteVehicle(key: VehicleKey): void;
+
+  appendJournal(key: VehicleKey, entry: JournalEntry): void;
+  /** In the order of arrival. It is read piece by piece, and the store may be written meanwhile. */
+  journal(key: VehicleKey): Iterable<JournalEntry>;
+
+  appendTrack(key: VehicleKey, rows: readonly TrackRow[]): void;
+  lastTrackRow(key: VehicleKey): TrackRow | undefined;
+  /** Pages of rows by segment and stamp, each read when it is asked for. */
+  track(key: VehicleKey, span: Span): Iterable<TrackRow[]>;
+
+  close(): void;
+}

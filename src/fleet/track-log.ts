@@ -1,0 +1,63 @@
+import type { TrackRow } from './fusion.js';
+import { type Span, type Store, StoreError, type VehicleKey } from './store/store.js';
+
+/** Rows wait in memory until there are this many. A crash loses none of them: the journal gives them again. */
+const ROWS_PER_WRITE = 50;
+
+function isBefore(a: TrackRow, b: TrackRow): boolean {
+  return a.segment === b.segment ? a.t < b.t : a.segment < b.segment;
+}
+
+/** One vehicle's settled rows. What is stored stays as it is, even when the journal is run again. */
+export class TrackLog {
+  readonly #store: Store;
+  readonly #key: VehicleKey;
+  #lastSaved: TrackRow | undefined;
+  #unsaved: TrackRow[] = [];
+
+  constructor(store: Store, key: VehicleKey) {
+    this.#store = store;
+    this.#key = key;
+    this.#lastSaved = store.lastTrackRow(key);
+  }
+
+  append(rows: readonly TrackRow[]): void {
+    for (const row of rows) if (this.#isUnsaved(row)) this.#unsaved.push(row);
+    if (this.#unsaved.length >= ROWS_PER_WRITE) this.save();
+  }
+
+  save(): void {
+    if (this.#unsaved.length === 0) return;
+    try {
+      this.#store.appendTrack(this.#key, this.#unsaved);
+    } catch (error) {
+      // Their measurements are stored and must be acknowledged; the next write to the journal will report the fault.
+      if (error instanceof StoreError) return;
+      throw error;
+    }
+    this.#lastSaved = this.#unsaved.at(-1);
+    this.#unsaved = [];
+  }
+
+  /** The track as it is now, in pages, however long the reader takes. `provisional` are the rows that follow ours. */
+  read(span: Span, provisional: readonly TrackRow[]): Iterable<TrackRow[]> {
+    const tail = [...this.#unsaved, ...provisional.filter((row) => this.#isUnsaved(row))];
+    const tailInSpan = tail.filter(({ t }) => t >= span.from && t <= span.to);
+    return this.#pages(span, this.#lastSaved, tailInSpan);
+  }
+
+  *#pages(span: Span, lastSaved: TrackRow | undefined, tail: TrackRow[]): Generator<TrackRow[]> {
+    if (lastSaved) {
+      for (const page of this.#store.track(this.#key, span)) {
+        const rows = page.filter((row) => !isBefore(lastSaved, row));
+        if (rows.length === 0) break;
+        yield rows;
+      }
+    }
+    if (tail.length > 0) yield tail;
+  }
+
+  #isUnsaved(row: TrackRow): boolean {
+    return !this.#lastSaved || isBefore(this.#lastSaved, row);
+  }
+}

@@ -1,0 +1,121 @@
+import type { Geodetic } from '../geodesy/wgs84.js';
+import type { SourceHealth } from '../mission/estimate.js';
+import type { VehicleSetup } from '../mission/mission.js';
+import type { FleetContext } from './context.js';
+import type { FusionSettings, SourceState, TimelineEvent, TrackRow, VehicleReport } from './fusion.js';
+import type { BatchEntry, JournalEntry, Span, VehicleKey } from './store/store.js';
+import { type Refusal, Timeline } from './timeline.js';
+import { TrackLog } from './track-log.js';
+
+const NO_DROPS = { late: 0, duplicates: 0, wild: 0 };
+const NOT_HEARD: SourceHealth = {
+  status: 'waiting',
+  innovation: null,
+  testRatio: null,
+  fused: 0,
+  rejected: 0,
+  lastFused: null,
+};
+
+/** A vehicle at run time. Its whole state follows from the entries of its journal, live and after a restart alike. */
+export class Vehicle {
+  readonly key: VehicleKey;
+  /** Where it differs from its mission. */
+  ownSetup: Partial<VehicleSetup>;
+  readonly #context: FleetContext;
+  readonly #timeline: Timeline;
+  readonly #track: TrackLog;
+  readonly #invalid = new Map<string, number>();
+  #settings: FusionSettings;
+  #lastAcceptedAt: number | null = null;
+  #report: VehicleReport | null = null;
+
+  constructor(context: FleetContext, key: VehicleKey, ownSetup: Partial<VehicleSetup>, settings: FusionSettings) {
+    this.key = key;
+    this.ownSetup = ownSetup;
+    this.#context = context;
+    this.#settings = settings;
+    this.#timeline = new Timeline(settings, context.createEstimator);
+    this.#track = new TrackLog(context.store, key);
+  }
+
+  /** Runs a stored vehicle's journal again. Its events were announced when they happened. */
+  static restore(context: FleetContext, key: VehicleKey, ownSetup: Partial<VehicleSetup>): Vehicle {
+    let vehicle: Vehicle | undefined;
+    for (const entry of context.store.journal(key)) {
+      if (vehicle) vehicle.apply(entry);
+      else if (entry.kind === 'settings') vehicle = new Vehicle(context, key, ownSetup, entry.settings);
+    }
+    if (!vehicle) throw new Error(`the store has no settings for vehicle ${key.vehicle} of mission ${key.mission}`);
+    vehicle.takeEvents();
+    return vehicle;
+  }
+
+  get settings(): FusionSettings {
+    return this.#settings;
+  }
+
+  /** Takes an entry that is in the journal. Returns the measurements of a batch that will not be fused. */
+  apply(entry: JournalEntry): Refusal[] {
+    this.#report = null;
+    if (entry.kind === 'batch') return this.#push(entry);
+    this.#settings = entry.settings;
+    this.#timeline.reconfigure(entry.settings);
+    return [];
+  }
+
+  /** Fuses whatever is waiting, so that no event is held back. */
+  takeEvents(): TimelineEvent[] {
+    this.#timeline.catchUp();
+    return this.#timeline.takeEvents();
+  }
+
+  isStale(): boolean {
+    const { now, staleAfter } = this.#context;
+    return this.#lastAcceptedAt !== null && now() - this.#lastAcceptedAt > staleAfter * 1000;
+  }
+
+  /** The same object for as long as nothing in it changes. */
+  report(): VehicleReport {
+    const isStale = this.isStale();
+    if (this.#report?.isStale !== isStale) this.#report = this.#buildReport(isStale);
+    return this.#report;
+  }
+
+  /** In pages. The rows of the last `lateness` seconds are provisional. */
+  track(span: Span): Iterable<TrackRow[]> {
+    return this.#track.read(span, this.#timeline.provisionalRows());
+  }
+
+  liveOrigin(): Geodetic | null {
+    return this.#timeline.liveOrigin();
+  }
+
+  settledOrigin(): Geodetic | null {
+    return this.#timeline.settledOrigin();
+  }
+
+  saveTrack(): void {
+    this.#track.save();
+  }
+
+  #push({ measurements, invalid, receivedAt }: BatchEntry): Refusal[] {
+    for (const [sensor, count] of Object.entries(invalid)) {
+      this.#invalid.set(sensor, (this.#invalid.get(sensor) ?? 0) + count);
+    }
+    const refusals = this.#timeline.push(measurements);
+    if (refusals.length < measurements.length) this.#lastAcceptedAt = receivedAt;
+    this.#track.append(this.#timeline.takeRows());
+    return refusals;
+  }
+
+  #buildReport(isStale: boolean): VehicleReport {
+    const { estimate, diagnostics } = this.#timeline.live();
+    const sources: Record<string, SourceState> = {};
+    for (const { id } of this.#settings.sensors) {
+      const drops = this.#timeline.drops().get(id) ?? NO_DROPS;
+      sources[id] = { ...(diagnostics.sources[id] ?? NOT_HEARD), ...drops, invalid: this.#invalid.get(id) ?? 0 };
+    }
+    return { ...this.key, backend: this.#settings.backend, isStale, estimate, ...diagnostics, sources };
+  }
+}
