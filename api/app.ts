@@ -1,0 +1,62 @@
+import Fastify from 'fastify';
+import type { Fleet } from '../src/fleet/fleet.js';
+import type { Api, SchemaTypes } from './api.js';
+import { handleError, handleNotFound } from './problems.js';
+import { compileValidator, parseJson } from './requests.js';
+import { addAnchorRoutes } from './routes/anchors.js';
+import { addMissionRoutes } from './routes/missions.js';
+import { addOperationRoutes } from './routes/operations.js';
+import { addMap, addReference } from './routes/pages.js';
+import { addPositionsRoute } from './routes/positions.js';
+import { addTrackRoute } from './routes/track.js';
+import { addVehicleRoutes } from './routes/vehicles.js';
+import { addIngestSocket } from './sockets/ingest.js';
+import { addStreamSocket } from './sockets/stream.js';
+import { addWebSocketSupport } from './sockets/support.js';
+
+const JSON_TYPES = ['application/json', 'application/merge-patch+json'];
+const REQUEST_TIMEOUT_MS = 120_000;
+
+export interface AppOptions {
+  /** Takes warnings and failures as lines of JSON. Without it, nothing is logged. */
+  readonly log?: { write(line: string): void };
+}
+
+/** The whole API over a fleet, not yet listening. Closing it leaves the fleet open. */
+export async function buildApp(fleet: Fleet, { log }: AppOptions = {}): Promise<Api> {
+  const api = Fastify({
+    logger: log ? { level: 'warn', stream: log } : false,
+    bodyLimit: fleet.limits.bodyBytes,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    frameworkErrors: handleError,
+  }).withTypeProvider<SchemaTypes>();
+
+  api.removeAllContentTypeParsers();
+  api.addContentTypeParser(JSON_TYPES, { parseAs: 'buffer' }, (_request, body, done) => {
+    let json: unknown;
+    try {
+      json = body.length > 0 ? parseJson(body.toString()) : undefined;
+    } catch (error) {
+      return done(error as Error);
+    }
+    done(null, json);
+  });
+  api.setValidatorCompiler(compileValidator);
+  // A compiled serializer would turn null into 0, and NaN into a failed request.
+  api.setSerializerCompiler(() => (reply) => JSON.stringify(reply));
+  api.setErrorHandler(handleError);
+  api.setNotFoundHandler(handleNotFound);
+
+  await addWebSocketSupport(api, fleet.limits.bodyBytes);
+  await addReference(api);
+  await addMap(api);
+  addOperationRoutes(api, fleet);
+  addMissionRoutes(api, fleet);
+  addAnchorRoutes(api, fleet);
+  addVehicleRoutes(api, fleet);
+  addTrackRoute(api, fleet);
+  addPositionsRoute(api, fleet);
+  addStreamSocket(api, fleet);
+  addIngestSocket(api, fleet);
+  return api;
+}

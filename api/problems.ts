@@ -1,0 +1,56 @@
+/** The one place where a failure becomes an RFC 9457 problem. */
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { STATUS_CODES } from 'node:http';
+import { ConflictError, NotFoundError, TooLargeError } from '../src/fleet/errors.js';
+import { StoreError } from '../src/fleet/store/store.js';
+import { FieldError, fieldName } from '../src/mission/field-error.js';
+import { InputError } from '../src/mission/input-error.js';
+import type { Problem } from './wire.js';
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+export function problem(status: number, detail: string): Problem {
+  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail };
+}
+
+function statusOf(error: InputError): number {
+  if (error instanceof NotFoundError) return 404;
+  if (error instanceof ConflictError) return 409;
+  return error instanceof TooLargeError ? 413 : 400;
+}
+
+/** The faults that Fastify and its plugins find in a request. */
+function isRequestFault(error: unknown): error is Error & { statusCode: number } {
+  return (
+    error instanceof Error && 'statusCode' in error && typeof error.statusCode === 'number' && error.statusCode < 500
+  );
+}
+
+/** Logs what is the service's fault, and keeps its details from the client. */
+export function problemOf(error: unknown, request: FastifyRequest): Problem {
+  if (error instanceof FieldError && error.path.length > 0) {
+    return { ...problem(400, error.message), field: fieldName(error.path) };
+  }
+  if (error instanceof InputError) return problem(statusOf(error), error.message);
+  if (isRequestFault(error)) {
+    const { statusCode, message } = error;
+    if (statusCode === 413)
+      return problem(413, `the body is over the limit of ${request.routeOptions.bodyLimit} bytes`);
+    if (statusCode === 415) return problem(415, 'the body must be JSON, with Content-Type: application/json');
+    return problem(statusCode, message);
+  }
+  request.log.error({ err: error }, `${request.method} ${request.url} failed`);
+  return error instanceof StoreError ? problem(503, error.message) : problem(500, 'the service failed; see its log');
+}
+
+export function sendProblem(reply: FastifyReply, body: Problem): void {
+  void reply.code(body.status).type(PROBLEM_TYPE).send(body);
+}
+
+export function handleError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  sendProblem(reply, problemOf(error, request));
+}
+
+export function handleNotFound({ method, url }: FastifyRequest, reply: FastifyReply): void {
+  sendProblem(reply, problem(404, `there is no route ${method} ${url.split('?')[0]}; /docs lists them`));
+}

@@ -1,0 +1,42 @@
+/** From what the fleet knows to the JSON of wire.ts. */
+import type { Geodetic } from '../src/geodesy/wgs84.js';
+import { localFrameAt, toGeodetic } from '../src/geodesy/local-frame.js';
+import type { TrackRow, VehicleReport } from '../src/fleet/fusion.js';
+import type { Vehicle } from '../src/fleet/vehicle.js';
+import type { Anchor, Mission } from '../src/mission/mission.js';
+import type { AnchorReply, MissionReply, TrackPoint, VehicleReply, VehicleState } from './wire.js';
+
+const NOWHERE = { lat: null, lon: null, height: null };
+
+export function anchorReply(anchor: Anchor, origin: Geodetic | undefined): AnchorReply {
+  return origin && anchor.position ? { ...anchor, ...toGeodetic(localFrameAt(origin), anchor.position) } : anchor;
+}
+
+export function missionReply(mission: Mission): MissionReply {
+  return { ...mission, anchors: mission.anchors.map((anchor) => anchorReply(anchor, mission.origin)) };
+}
+
+export function vehicleReply({ key, settings: { motion, initial, sensors } }: Vehicle): VehicleReply {
+  return { ...key, motion, initial, sensors };
+}
+
+export function trackPoint({ geodetic, ...row }: TrackRow): TrackPoint {
+  return { ...row, ...(geodetic ?? NOWHERE) };
+}
+
+export function stateOf(report: VehicleReport): VehicleState {
+  const { mission, vehicle, backend, isStale, sources, calibration, warnings } = report;
+  const { geodetic, ...estimate } = report.estimate;
+  const status = isStale ? 'stale' : estimate.status;
+  return { mission, vehicle, backend, ...estimate, status, ...(geodetic ?? NOWHERE), sources, calibration, warnings };
+}
+
+const stateTexts = new WeakMap<VehicleReport, string>();
+
+/** A state is written once, however many clients poll or stream it. */
+export function stateText(vehicle: Vehicle): string {
+  const report = vehicle.report();
+  let text = stateTexts.get(report);
+  if (text === undefined) stateTexts.set(report, (text = JSON.stringify(stateOf(report))));
+  return text;
+}

@@ -1,0 +1,50 @@
+/** How bodies and query strings are read. Nothing is coerced to 0, and no misspelt key is dropped. */
+import type { FastifySchemaCompiler } from 'fastify';
+import { parseIsoTime } from '../sensors/rows/iso-time.js';
+import { checkShape } from '../src/mission/check-shape.js';
+import { InputError } from '../src/mission/input-error.js';
+
+const BYTE_ORDER_MARK = '\uFEFF';
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+interface Parameter {
+  readonly type: string;
+  readonly format?: string;
+}
+
+interface ParameterSchema {
+  readonly properties: Readonly<Record<string, Parameter | undefined>>;
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text);
+  } catch (error) {
+    const hint = /\b(NaN|Infinity)\b/.test(text) ? '; JSON has no NaN or Infinity, so send null' : '';
+    throw new InputError(`the body is not valid JSON: ${(error as Error).message}${hint}`);
+  }
+}
+
+/** Text that is not of the parameter's type stays text, for the schema to refuse. */
+function typed(text: unknown, parameter: Parameter | undefined): unknown {
+  if (typeof text !== 'string' || parameter?.type !== 'number') return text;
+  if (DECIMAL.test(text)) return Number(text);
+  return (parameter.format === 'stamp' ? parseIsoTime(text) : undefined) ?? text;
+}
+
+/**
+ * Checks query strings against their schemas, where an empty value counts as none. The schemas of paths and bodies
+ * only document them: the fleet checks those with the parsers that files go through.
+ */
+export const compileValidator: FastifySchemaCompiler<ParameterSchema> = ({ schema, httpPart }) => {
+  if (httpPart !== 'querystring') return () => true;
+  return (query: Record<string, unknown>) => {
+    const given = Object.entries(query).filter(([, text]) => text !== '');
+    const values = Object.fromEntries(given.map(([key, text]) => [key, typed(text, schema.properties[key])]));
+    try {
+      return { value: checkShape(schema, values) };
+    } catch (error) {
+      return { error: error as Error };
+    }
+  };
+};

@@ -1,0 +1,82 @@
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Fleet } from '../../src/fleet/fleet.js';
+import type { Api } from '../api.js';
+import { stateOf } from '../replies.js';
+
+const tags = ['operations'];
+const STATUSES = ['starting', 'tracking', 'coasting', 'stale'] as const;
+
+function measureFleet(fleet: Fleet, registers: Registry[]): void {
+  const measurements = new Counter({
+    name: 'navfuse_measurements_total',
+    help: 'Measurements received, by what became of them',
+    labelNames: ['outcome'],
+    registers,
+  });
+  fleet.notices.on('batch', ({ accepted, rejected, late, duplicates }) => {
+    const counts = { accepted, late, duplicate: duplicates, invalid: rejected - late - duplicates };
+    for (const [outcome, count] of Object.entries(counts)) measurements.inc({ outcome }, count);
+  });
+
+  const events = new Counter({ name: 'navfuse_events_total', help: 'Vehicle events', labelNames: ['kind'], registers });
+  fleet.notices.on('event', (_key, { kind }) => events.inc({ kind }));
+
+  new Gauge({
+    name: 'navfuse_missions',
+    help: 'Missions',
+    registers,
+    collect() {
+      this.set(fleet.missions().length);
+    },
+  });
+  new Gauge({
+    name: 'navfuse_vehicles',
+    help: 'Vehicles, by status',
+    labelNames: ['status'],
+    registers,
+    collect() {
+      for (const status of STATUSES) this.set({ status }, 0);
+      for (const vehicle of fleet.vehicles()) this.inc({ status: stateOf(vehicle.report()).status });
+    },
+  });
+}
+
+function measureTraffic(api: Api, registers: Registry[]): void {
+  const durations = new Histogram({
+    name: 'navfuse_http_request_duration_seconds',
+    help: 'Time from a request to the end of its reply',
+    labelNames: ['method', 'route', 'status'],
+    buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5],
+    registers,
+  });
+  api.addHook('onResponse', ({ method, routeOptions }, reply, done) => {
+    durations.observe(
+      { method, route: routeOptions.url ?? 'none', status: reply.statusCode },
+      reply.elapsedTime / 1000,
+    );
+    done();
+  });
+
+  new Gauge({
+    name: 'navfuse_websockets',
+    help: 'Open WebSockets of both kinds',
+    registers,
+    collect() {
+      this.set(api.websocketServer.clients.size);
+    },
+  });
+}
+
+export function addOperationRoutes(api: Api, fleet: Fleet): void {
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+  measureFleet(fleet, [registry]);
+  measureTraffic(api, [registry]);
+
+  api.get('/metrics', { schema: { tags, summary: 'Prometheus metrics' } }, async (_request, reply) =>
+    reply.type(registry.contentType).send(await registry.metrics()),
+  );
+  api.get('/healthz', { schema: { tags, summary: 'The process answers' } }, () => ({ status: 'ok' }));
+  // A fleet exists only once its store is restored, and Fastify itself answers 503 while it closes.
+  api.get('/readyz', { schema: { tags, summary: 'It takes requests' } }, () => ({ status: 'ready' }));
+}

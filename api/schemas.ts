@@ -1,0 +1,134 @@
+/** The JSON Schemas of wire.ts, for the OpenAPI document. A test holds the replies against them. */
+import { AnchorRequestSchema } from '../src/fleet/mission-edits.js';
+import { FIX_KINDS } from '../src/mission/measurement.js';
+import { BackendSchema, IdSchema, MissionSchema, VehicleSetupSchema } from '../src/mission/schema.js';
+import { PROBLEM_TYPE } from './problems.js';
+
+type Properties = Readonly<Record<string, object>>;
+
+function record(properties: Properties, optional: Properties = {}): object {
+  const required = Object.keys(properties);
+  return { type: 'object', properties: { ...properties, ...optional }, required, additionalProperties: false };
+}
+
+const text = { type: 'string' };
+const count = { type: 'integer', minimum: 0 };
+const listOf = (items: object) => ({ type: 'array', items });
+const mapOf = (values: object) => ({ type: 'object', additionalProperties: values });
+const numberOrNull = (description: string) => ({ type: ['number', 'null'], description });
+
+function numbersOrNull(length: number, description: string, items: object = { type: 'number' }): object {
+  return { type: ['array', 'null'], items, minItems: length, maxItems: length, description };
+}
+
+export function query<const Parameters>(properties: Parameters): {
+  type: 'object';
+  properties: Parameters;
+  additionalProperties: false;
+} {
+  return { type: 'object', properties, additionalProperties: false };
+}
+
+/** The `response` of a route: these replies, or else a problem. */
+export function replies(byStatus: Readonly<Record<number, object>>): object {
+  return { ...byStatus, default: { description: 'What went wrong', content: { [PROBLEM_TYPE]: { schema: Problem } } } };
+}
+
+export const NoContent = { type: 'null', description: 'Done' };
+
+const Problem = record({ type: text, title: text, status: count, detail: text }, { field: text });
+
+export const MissionPath = { type: 'object', properties: { mission: IdSchema }, required: ['mission'] } as const;
+
+export const AnchorPath = {
+  type: 'object',
+  properties: { mission: IdSchema, anchor: IdSchema },
+  required: ['mission', 'anchor'],
+} as const;
+
+export const VehiclePath = {
+  type: 'object',
+  properties: { mission: IdSchema, vehicle: IdSchema },
+  required: ['mission', 'vehicle'],
+} as const;
+
+export const Anchor: object = AnchorRequestSchema;
+export const AnchorBody: object = { ...AnchorRequestSchema, required: [] };
+export const AnchorList = record({ anchors: listOf(Anchor) });
+
+export const Mission: object = {
+  ...MissionSchema,
+  properties: { ...MissionSchema.properties, anchors: { ...MissionSchema.properties.anchors, items: Anchor } },
+};
+export const MissionPatch: object = { ...Mission, required: [] };
+export const MissionList = record({ missions: listOf(Mission) });
+
+export const VehicleBody: object = VehicleSetupSchema;
+const { initial, ...setup } = VehicleSetupSchema.properties;
+export const Vehicle = record({ mission: IdSchema, vehicle: IdSchema, ...setup }, { initial });
+export const VehicleList = record({ vehicles: listOf(Vehicle) });
+
+export const Batch: object = listOf({
+  type: 'object',
+  description: "A reading, with its sensor's CSV columns as further keys",
+  properties: { sensor: IdSchema, t: { type: ['number', 'string'], description: 'Seconds, or an ISO 8601 time' } },
+  required: ['sensor', 't'],
+  examples: [{ sensor: 'T1', t: 12.5, from: 'T1', to: 'A1', range: 4.37 }],
+});
+
+export const Receipt = record({
+  accepted: count,
+  rejected: count,
+  late: count,
+  duplicates: count,
+  problems: listOf(record({ index: count, cause: text })),
+  warnings: listOf(text),
+});
+
+const pose = {
+  position: numbersOrNull(3, 'Metres in the mission frame'),
+  rotation: numbersOrNull(4, 'Quaternion x, y, z, w that turns the body into the mission frame'),
+  velocity: numbersOrNull(3, 'm/s in the mission frame'),
+  sigma: numbersOrNull(3, 'Metres per axis'),
+  lat: numberOrNull('WGS84 degrees'),
+  lon: numberOrNull('WGS84 degrees'),
+  height: numberOrNull('Metres above the ellipsoid'),
+  heading: numberOrNull('Degrees clockwise from north'),
+  fix: { enum: [...FIX_KINDS, null], description: 'The kind of GNSS fix that holds the position' },
+};
+
+const health = {
+  status: { enum: ['waiting', 'ok', 'probation', 'rejected', 'faulty', 'silent', 'unused'] },
+  innovation: numberOrNull('The last measured minus predicted value'),
+  testRatio: numberOrNull('That innovation over its gate'),
+  fused: count,
+  rejected: count,
+  lastFused: numberOrNull('A stamp'),
+};
+const drops = { late: count, duplicates: count, wild: count, invalid: count };
+const numberOrVector = { type: ['number', 'array'], items: { type: 'number' } };
+
+export const State = record({
+  mission: IdSchema,
+  vehicle: IdSchema,
+  backend: BackendSchema,
+  t: numberOrNull('The stamp of the newest measurement used'),
+  status: { enum: ['starting', 'tracking', 'coasting', 'stale'] },
+  ...pose,
+  acceleration: numbersOrNull(3, 'm/s² in the mission frame, without gravity'),
+  angularRate: numbersOrNull(3, 'rad/s in the body frame'),
+  covariance: numbersOrNull(36, '6 × 6 by rows: x, y, z, then turns about those axes', { type: ['number', 'null'] }),
+  sources: mapOf(record({ ...health, ...drops }, { anchors: mapOf(record(health)) })),
+  calibration: mapOf(record({ value: numberOrVector, sigma: numberOrVector })),
+  warnings: listOf(record({ code: text, message: text })),
+});
+
+export const Positions = record({ vehicles: listOf(State) });
+
+const TrackPoint = record({
+  segment: count,
+  t: { type: 'number' },
+  status: { enum: ['starting', 'tracking', 'coasting'] },
+  ...pose,
+});
+export const Track = record({ mission: IdSchema, vehicle: IdSchema, track: listOf(TrackPoint) });

@@ -1,0 +1,45 @@
+import { readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { Static } from 'typebox';
+import { checkShape } from '../mission/check-shape.js';
+import { InputError } from '../mission/input-error.js';
+import { MAX_ANCHORS } from '../mission/limits.js';
+
+const text = { type: 'string', minLength: 1 } as const;
+const limit = { type: 'number', multipleOf: 1, minimum: 1 } as const;
+
+const ConfigSchema = {
+  type: 'object',
+  additionalProperties: false,
+  properties: {
+    host: text,
+    port: { type: 'number', multipleOf: 1, minimum: 0, maximum: 65_535 },
+    data: text,
+    staleAfter: { type: 'number', exclusiveMinimum: 0 },
+    limits: {
+      type: 'object',
+      additionalProperties: false,
+      properties: {
+        // A body has to fit into one string.
+        bodyBytes: { ...limit, maximum: 256 * 1024 * 1024 },
+        batchLength: limit,
+        missions: limit,
+        anchors: { ...limit, maximum: MAX_ANCHORS },
+        vehicles: limit,
+      },
+    },
+  },
+} as const;
+
+export type ServeConfig = Static<typeof ConfigSchema>;
+
+/** A relative `data` is taken from the file's folder, so that it means the same wherever the service is started. */
+export function readConfig(path: string): ServeConfig {
+  try {
+    const json: unknown = JSON.parse(new TextDecoder().decode(readFileSync(path)));
+    const config = checkShape(ConfigSchema, json);
+    return config.data === undefined ? config : { ...config, data: resolve(dirname(path), config.data) };
+  } catch (error) {
+    throw new InputError(`${path}: ${(error as Error).message}`, { cause: error });
+  }
+}

@@ -1,0 +1,159 @@
+import t from 'tap';
+import { Check, Errors } from 'typebox/schema';
+import { POISON } from '../fleet/fake-estimator.js';
+import { stamps } from '../fleet/streams.js';
+import { fixRow, fixRows, MISSION, ORIGIN, ROVER, startService, YARD } from './service.js';
+
+const georeferenced = { mission: { ...YARD, origin: ORIGIN } };
+
+t.test('what is not known yet is null', async (t) => {
+  const { request, get } = await startService(t, georeferenced);
+  await request('PUT', ROVER);
+  const state = await get(`${ROVER}/state`);
+  t.hasStrict(state, { mission: 'yard', vehicle: 'rover', backend: 'ekf', status: 'starting' });
+  const unknown = 't position velocity acceleration rotation angularRate sigma covariance lat lon height heading fix';
+  for (const key of unknown.split(' ')) t.equal(state[key], null, key);
+});
+
+t.test("a vehicle goes stale by the service's clock, whatever its stamps", async (t) => {
+  const { get, send, clock } = await startService(t, { staleAfter: 2 });
+  const statusAt = async (ms) => Object.assign(clock, { ms }) && (await get(`${ROVER}/state`)).status;
+  await send([{ ...fixRow(0), t: 1e9 }]);
+  t.equal(await statusAt(2000), 'tracking');
+  t.equal(await statusAt(2001), 'stale');
+  await send([{ ...fixRow(0), t: 1e9 }]);
+  t.equal(await statusAt(2002), 'stale', 'a duplicate is no sign of life');
+  await send([{ ...fixRow(0), t: 1e9 + 1 }]);
+  t.equal(await statusAt(2003), 'tracking');
+});
+
+t.test('an estimator that throws harms no other vehicle, and its own carries on', async (t) => {
+  const { get, send } = await startService(t);
+  await send(fixRows(0, 3), `${MISSION}/vehicles/other`);
+  t.match(await send([fixRow(0), fixRow(1, POISON), fixRow(2)]), { accepted: 3 });
+  const { vehicles } = await get('/v1/positions');
+  t.strictSame(
+    vehicles.map(({ vehicle, t, sources }) => [vehicle, t, sources.pos.fused]),
+    [
+      ['other', 2.9, 30],
+      ['rover', 2, 1],
+    ],
+  );
+});
+
+t.test('positions', async (t) => {
+  const { request, get, send, clock, fleet } = await startService(t, georeferenced);
+  fleet.createMission({ ...YARD, name: 'hall' });
+  await send([fixRow(0, 0)]);
+  await send([fixRow(0)], '/v1/missions/hall/vehicles/cart');
+  t.strictSame(await get('/v1/positions?mission=yard'), { vehicles: [await get(`${ROVER}/state`)] });
+
+  const poll = (etag) => request('GET', '/v1/positions', undefined, { 'if-none-match': etag });
+  let { etag } = (await poll('"none"')).headers;
+  t.hasStrict(await poll(`"other", W/${etag}`), { status: 304, body: '' });
+  for (const change of [() => send([fixRow(0.001, 0)]), () => (clock.ms = 60_000)]) {
+    await change();
+    const reply = await poll(etag);
+    t.equal(reply.status, 200);
+    etag = reply.headers.etag;
+  }
+
+  const { body, headers } = await request('GET', '/v1/positions?format=geojson');
+  t.match(headers['content-type'], 'application/geo+json');
+  t.strictSame(body.features[0].geometry.coordinates.map(Math.round), [11, 48, 500]);
+  t.hasStrict(body.features[1], { id: 'hall/cart', geometry: null, properties: { position: [1, 0, 0] } });
+  t.strictSame((await request('GET', '/v1/positions', undefined, { accept: 'application/geo+json' })).body, body);
+});
+
+t.test('the track has stored, waiting and provisional rows, each once', async (t) => {
+  const { get, send } = await startService(t);
+  await send(fixRows(0, 130));
+  await send(fixRows(130, 133));
+  const stampsOf = async (query) => (await get(`${ROVER}/track?${query}`)).track.map((point) => point.t);
+  t.strictSame(await stampsOf('from=&to=&format='), stamps(0, 133));
+  t.strictSame(await stampsOf('from=20&to=132.5'), stamps(20, 132.6));
+  t.strictSame(await stampsOf('from=1970-01-01T00:01:00Z&to=60'), [60]);
+  t.strictSame(await stampsOf('from=500'), []);
+
+  const lines = (await get(`${ROVER}/track?format=csv&to=0.1`)).split('\n');
+  t.equal(lines[0], 't,x,y,z,qx,qy,qz,qw,vx,vy,vz,sigma_x,sigma_y,sigma_z,lat,lon,height,fix');
+  t.match(lines[2], /^0\.1,1,0\.1,0,,,,,\d+,1,0,1,1,1,,,,$/);
+  t.equal(lines.length, 4);
+});
+
+t.test('a track that is being read is not changed by new measurements', async (t) => {
+  const { fleet, send } = await startService(t);
+  await send(fixRows(0, 130));
+  const rows = [];
+  let next = 130;
+  for (const page of fleet.mission('yard').vehicle('rover').track({ from: -Infinity, to: Infinity })) {
+    rows.push(...page);
+    await send(fixRows(next, (next += 10)));
+  }
+  t.strictSame(
+    rows.map((row) => row.t),
+    stamps(0, 130),
+  );
+});
+
+t.test('segments follow each other in the track', async (t) => {
+  const { get, send } = await startService(t);
+  for (const [from, to, x] of [
+    [0, 30, 1],
+    [0, 10, 2],
+    [10, 20, 2],
+  ]) {
+    await send(fixRows(from, to, x));
+  }
+  const { track } = await get(`${ROVER}/track?from=5&to=5`);
+  t.hasStrict(track, [
+    { segment: 0, position: [1, 5, 0] },
+    { segment: 1, position: [2, 5, 0] },
+  ]);
+});
+
+t.test('every reply is as the OpenAPI document says', async (t) => {
+  const { request, get } = await startService(t, georeferenced);
+  const { paths } = await get('/docs/json');
+  const bodies = {
+    'post /v1/missions': { name: 'hall' },
+    'patch /v1/missions/{mission}': { lateness: 2 },
+    'put /v1/missions/{mission}/anchors/{anchor}': ORIGIN,
+    'put /v1/missions/{mission}/vehicles/{vehicle}': { initial: { yaw: 1 } },
+    'post /v1/missions/{mission}/vehicles/{vehicle}/measurements': [fixRow(0), null],
+  };
+  const operations = Object.keys(paths)
+    .filter((path) => path.startsWith('/v1/'))
+    .flatMap((path) => Object.keys(paths[path]).map((method) => [method, path]));
+  t.equal(operations.length, 19);
+
+  const rank = ([method, path]) => ({ put: 0, post: 1, patch: 1, get: 2, delete: 1000 - path.length })[method];
+  for (const [method, path] of operations.sort((a, b) => rank(a) - rank(b))) {
+    const url = path.replace('{mission}', 'yard').replace('{vehicle}', 'rover').replace('{anchor}', 'A1');
+    const { status, headers, body } = await request(method, url, bodies[`${method} ${path}`]);
+    const { responses } = paths[path][method];
+    t.ok(101 in responses ? status === 426 : status in responses, `${method} ${path} answers ${status}`);
+    if (status === 204) continue;
+    const { schema } = (responses[status] ?? responses.default).content[headers['content-type'].split(';')[0]];
+    t.ok(Check(schema, body), 'in its schema', { faults: Errors(schema, body)[1] });
+  }
+});
+
+t.test('health, metrics and pages', async (t) => {
+  const { request, get, send } = await startService(t);
+  await send([...fixRows(0, 1), fixRow(0), null]);
+  for (const path of ['/healthz', '/readyz', '/docs', '/vendor/leaflet/leaflet.js', '/vendor/leaflet/leaflet.css']) {
+    t.equal((await request('GET', path)).status, 200, path);
+  }
+  const metrics = await get('/metrics');
+  for (const line of [
+    'navfuse_measurements_total{outcome="accepted"} 10',
+    'navfuse_measurements_total{outcome="duplicate"} 1',
+    'navfuse_measurements_total{outcome="invalid"} 1',
+    'navfuse_events_total{kind="started"} 1',
+    'navfuse_vehicles{status="tracking"} 1',
+    'route="/v1/missions/:mission/vehicles/:vehicle/measurements",status="200"} 1',
+  ]) {
+    t.match(metrics, `${line}\n`);
+  }
+});
