@@ -45,7 +45,7 @@ export const FLEET: Readonly<Record<string, Scenario>> = {
     },
     { ...DEVICES, wheels: { rate: 10, layout: 'twist' } },
   ),
-  // Its receiver has no corrections, so its ellipse is wide outdoors and shrinks among the anchors.
+  // Its receiver has no corrections, so its ellipse is wide until it first hears the anchors.
   forklift: robot(
     'ground',
     [
@@ -103,5 +103,18 @@ export const FLEET: Readonly<Record<string, Scenario>> = {
         { at: [20, 6, 3.5] },
       ],
     },
+  ),
+  // An asset with nothing but a plain receiver. It stays outdoors, and has no heading.
+  trailer: robot(
+    'planar',
+    [{ id: 'gnss', type: 'gnss' }],
+    {
+      kind: 'drive',
+      speed: 1.2,
+      acceleration: 0.5,
+      cornerCut: 4,
+      waypoints: [{ at: [58, -12], stop: 12 }, { at: [28, -12] }, { at: [28, -20] }, { at: [58, -20] }],
+    },
+    { gnss: { fix: 'dgps', rate: 2 } },
   ),
 };
