@@ -43,6 +43,7 @@ const BRACKETED_UNIT = /[([]([^()[\]]*)[)\]]$/;
 const NON_SI_UNIT =
   /^([mµμun]s(ec)?|(milli|micro|nano)seconds?|m?g|[mck]m|[mc]m\/s|ft|km\/?h|mph|kn|rpm|dps|(deg|°).*)$/i;
 const SI_UNIT = /^(s|secs?|seconds?|m|met(er|re)s?|m\/s.{0,2}|rad(\/s)?)$/i;
+const STARTS_AS_NUMBER = /^[+-]?[.,]?\d/;
 const NMEA_SENTENCE = /\$G[A-Z]{4},/;
 
 /** "# Yaw Rate (rad/s)" is "yawrate". */
@@ -111,7 +112,8 @@ export function findHeader(lines: readonly string[], layouts: readonly ColumnLay
   let closest: Candidate | undefined;
   for (const candidate of candidatesIn(lines, layouts)) {
     if (candidate.missing.length === 0) return headerOf(candidate);
-    if (foundCount(candidate) > (closest ? foundCount(closest) : 0)) closest = candidate;
+    const isData = candidate.cells.some((cell) => STARTS_AS_NUMBER.test(cell));
+    if (!isData && foundCount(candidate) > (closest ? foundCount(closest) : 0)) closest = candidate;
   }
   const expected = `expected the columns ${layouts.map(({ required }) => required.join(',')).join(' or ')}`;
   if (lines.every((line) => line.trim() === '')) throw new HeaderError(`the file is empty; ${expected}`);
@@ -126,7 +128,7 @@ export function findHeader(lines: readonly string[], layouts: readonly ColumnLay
 export function isUnitsRow(text: string, { line, delimiter, columns }: Header): boolean {
   const cells = (splitCells(text, delimiter) ?? []).map(bareCell);
   const units = cells.map((cell) => BRACKETED_UNIT.exec(cell)?.[1].trim() ?? cell);
-  const hasNumber = units.some((unit) => /^[+-]?[.,]?\d/.test(unit));
+  const hasNumber = units.some((unit) => STARTS_AS_NUMBER.test(unit));
   if (hasNumber || !units.some((unit) => SI_UNIT.test(unit) || NON_SI_UNIT.test(unit))) return false;
   columns.forEach((column, index) => {
     if (column !== undefined) checkUnit(column, units[index] ?? '', line + 1);

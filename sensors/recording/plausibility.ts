@@ -1,10 +1,10 @@
 /** What is wrong with a recording as a whole, although its rows may each be good. */
 import { InputError } from '../../src/mission/input-error.js';
 import type { Motion } from '../../src/mission/mission.js';
-import { findUnitProblems } from '../rows/units.js';
+import { findUnitProblems, isSuspectInterval } from '../rows/units.js';
 import { placeInFile } from './file-error.js';
 import type { FileSurvey } from './survey.js';
-import { describeSpan, fileSpan, rowInterval, spanOfAll, type TimeSpan } from './time-span.js';
+import { describeSpan, fileSpan, isWild, rowInterval, spanOfAll, type TimeSpan } from './time-span.js';
 
 const SUBUNITS = [
   ['milliseconds', 1e3],
@@ -36,7 +36,7 @@ function checkUnits({ file, sample, stride }: FileSurvey, motion: Motion): strin
 
 /** Slow rows alone prove nothing, but they do in a file that lasts a thousand times as long as the others. */
 function checkTimeScale(survey: FileSurvey, others: readonly FileSurvey[]): void {
-  if (survey.rows < MIN_ROWS || rowInterval(survey) < 1) return;
+  if (survey.rows < MIN_ROWS || !isSuspectInterval(survey.sample[0].type, rowInterval(survey))) return;
   const own = fileSpan(survey);
   for (const other of others.filter(({ rows }) => rows >= MIN_ROWS)) {
     const ratio = duration(own) / duration(fileSpan(other));
@@ -57,6 +57,16 @@ function checkOverlap(survey: FileSurvey, others: readonly FileSurvey[]): string
   return [`${survey.file.path}: ${found}; if its clock differs, give the sensor a timeOffset`];
 }
 
+/** Ranges are left out: a file that lists one anchor after the other looks the same. */
+function checkClockReset(survey: FileSurvey): string[] {
+  const { file, clockReset } = survey;
+  if (clockReset === undefined || file.sensors[0].type === 'range') return [];
+  const { line, from, to } = clockReset;
+  if ([from, to].some((t) => isWild(t, fileSpan(survey)))) return [];
+  const advice = 'rows are fused in the order of t, so if the clock was reset here, split the recording in two';
+  return [`${placeInFile(file.path, line)}: t steps back ${describeSpan({ from, to })}; ${advice}`];
+}
+
 /** Throws an InputError for what cannot be right, and returns warnings of what may not be. */
 export function checkPlausibility(surveys: readonly FileSurvey[], motion: Motion): string[] {
   const warnings = surveys.flatMap((survey) => [...checkHasRows(survey), ...checkUnits(survey, motion)]);
@@ -65,7 +75,7 @@ export function checkPlausibility(surveys: readonly FileSurvey[], motion: Motion
   for (const survey of filled) {
     const others = filled.filter((other) => other !== survey);
     checkTimeScale(survey, others);
-    warnings.push(...checkOverlap(survey, others));
+    warnings.push(...checkOverlap(survey, others), ...checkClockReset(survey));
   }
   return warnings;
 }

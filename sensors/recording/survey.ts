@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../../src/mission/input-error.js';
 import type { Measurement } from '../../src/mission/measurement.js';
+import { ClockResetDetector, type ClockReset } from './clock-reset.js';
 import { withFileName } from './file-error.js';
 import { readSensorFile, type SensorFile } from './sensor-file.js';
 import { SkipLog } from './skip-log.js';
@@ -13,6 +14,7 @@ export interface FileSurvey {
   readonly rows: number;
   /** No stamp falls, and few rows share one: the file can be put in order while it streams. */
   readonly isInTimeOrder: boolean;
+  readonly clockReset: ClockReset | undefined;
   /** Every `stride`th good row. */
   readonly sample: readonly Measurement[];
   readonly stride: number;
@@ -54,6 +56,7 @@ export function surveyFile(file: SensorFile): FileSurvey {
   const skipped = new SkipLog(file.path);
   const latest = new Highest();
   const earliestNegated = new Highest();
+  const clock = new ClockResetDetector();
   let sample: Measurement[] = [];
   let stride = 1;
   let rows = 0;
@@ -61,11 +64,12 @@ export function surveyFile(file: SensorFile): FileSurvey {
   let previous = -Infinity;
   let rowsAtStamp = 0;
 
-  for (const { measurement } of readSensorFile(file, size, (row) => skipped.add(row))) {
+  for (const { measurement, line } of readSensorFile(file, size, (row) => skipped.add(row))) {
     const { t } = measurement;
     rowsAtStamp = t === previous ? rowsAtStamp + 1 : 1;
     if (t < previous || rowsAtStamp > MAX_ROWS_PER_STAMP) isInTimeOrder = false;
     previous = t;
+    clock.add(t, line);
     latest.add(t);
     earliestNegated.add(-t);
     if (rows++ % stride === 0 && sample.push(measurement) === MAX_SAMPLE) {
@@ -74,5 +78,16 @@ export function surveyFile(file: SensorFile): FileSurvey {
     }
   }
   const earliest = earliestNegated.descending().map((t) => -t);
-  return { file, size, rows, isInTimeOrder, sample, stride, earliest, latest: latest.descending(), skipped };
+  return {
+    file,
+    size,
+    rows,
+    isInTimeOrder,
+    clockReset: clock.reset(),
+    sample,
+    stride,
+    earliest,
+    latest: latest.descending(),
+    skipped,
+  };
 }

@@ -58,12 +58,17 @@ export function medianInterval(run: readonly Measurement[]): number | undefined 
   return steps.length > 0 ? median(steps) : undefined;
 }
 
+/** Whether rows this many seconds apart hint at stamps in a smaller unit. */
+export function isSuspectInterval(type: Measurement['type'], interval: number): boolean {
+  return interval >= INTERVAL[type].suspect;
+}
+
 function checkStamps(run: readonly Measurement[], interval: number): Finding | undefined {
-  const { suspect, impossible } = INTERVAL[run[0].type];
-  if (interval < suspect) return undefined;
+  const { type } = run[0];
+  if (!isSuspectInterval(type, interval)) return undefined;
   const unit = interval < 2e3 ? 'milliseconds' : interval < 2e6 ? 'microseconds' : 'nanoseconds';
   const message = `t rises by about ${rounded(interval)} a row, which looks like ${unit}; it must be in seconds`;
-  return { message, certain: interval >= impossible };
+  return { message, certain: interval >= INTERVAL[type].impossible };
 }
 
 function checkSpecificForce(run: readonly Measurement[], motion: Motion, duration: number): Finding | undefined {
