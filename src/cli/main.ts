@@ -5,6 +5,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../mission/input-error.js';
 import type { FuseOptions } from './fuse.js';
 import type { ReplayOptions } from './replay.js';
+import type { ServeOptions } from './serve.js';
 import type { SimulateOptions } from './simulate.js';
 
 const { version, description } = createRequire(import.meta.url)('../../../package.json') as {
@@ -33,11 +34,31 @@ function wholeNumber(text: string): number {
   return value;
 }
 
+function portNumber(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('It must be from 0 to 65535.');
+  return Number(text);
+}
+
 function examples(...commands: string[]): string {
   return `\nExample${commands.length > 1 ? 's' : ''}:\n${commands.map((command) => `  navfuse ${command}`).join('\n')}`;
 }
 
 const program = new Command('navfuse').description(description).version(version);
+
+// These flags have no defaults here, since one that is left out falls back on the configuration file.
+program
+  .command('serve')
+  .description('run the service: REST, WebSockets and the live map')
+  .option('--host <host>', 'the address to listen on (default: 127.0.0.1)', someText)
+  .option('--port <port>', 'the port to listen on; 0 takes a free one (default: 8080)', portNumber)
+  .option('--data <dir>', 'the folder of the store (default: navfuse-data)', someText)
+  .option('--config <file>', 'a JSON file with settings and limits; flags override it', someText)
+  .option('--demo', 'drive a simulated fleet; nothing is kept unless --data is given')
+  .addHelpText('after', examples('serve --demo', 'serve --port 9000 --data /var/lib/navfuse'))
+  .action(async (options: ServeOptions) => {
+    const { serve } = await import('./serve.js');
+    await serve(options);
+  });
 
 program
   .command('fuse')

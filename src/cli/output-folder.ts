@@ -1,4 +1,5 @@
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { constants } from 'node:os';
 import { join } from 'node:path';
 import { withFileName } from '../../sensors/recording/file-error.js';
 import { InputError } from '../mission/input-error.js';
@@ -77,5 +78,7 @@ export class OutputFolder {
   readonly #stop = (signal: NodeJS.Signals): void => {
     this.close();
     process.kill(process.pid, signal);
+    // Reached only where a preloaded module listens too.
+    process.exit(128 + constants.signals[signal]);
   };
 }

@@ -7,7 +7,7 @@ t.test('tells its version, and an example of each command', async (t) => {
   const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
   t.strictSame(await navfuse('--version'), { code: 0, stdout: `${version}\n`, stderr: '' });
   const { stdout } = await navfuse('--help');
-  for (const command of ['fuse', 'replay', 'simulate']) {
+  for (const command of ['serve', 'fuse', 'replay', 'simulate']) {
     t.match(stdout, new RegExp(`^  ${command} `, 'm'));
     t.match(await navfuse(command, '--help'), { code: 0, stdout: new RegExp(`Examples?:\n  navfuse ${command}`) });
   }
@@ -22,6 +22,7 @@ t.test('fails with one line that names the cause', async (t) => {
     [['replay', 'x', '--url', 'ftp://127.0.0.1'], /--url must be the address of a service/],
     [['replay', 'x', '--url', 'y', '--speed', 'fast'], /--speed.* must be a number/],
     [['replay', 'x', '--url', 'y', '--vehicle', '../v'], /--vehicle must be 1 to 64/],
+    [['serve', '--port', '70000'], /from 0 to 65535/],
     [['simulate', 'hall', '--out', 'y', '--seed', '1.5'], /whole number/],
   ];
   for (const [args, cause] of cases) {
