@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Static } from 'typebox';
+import { decoderFor } from '../../sensors/text/encoding.js';
 import { checkShape } from '../mission/check-shape.js';
 import { InputError } from '../mission/input-error.js';
 import { MAX_ANCHORS } from '../mission/limits.js';
@@ -36,8 +37,8 @@ export type ServeConfig = Static<typeof ConfigSchema>;
 /** A relative `data` is taken from the file's folder, so that it means the same wherever the service is started. */
 export function readConfig(path: string): ServeConfig {
   try {
-    const json: unknown = JSON.parse(new TextDecoder().decode(readFileSync(path)));
-    const config = checkShape(ConfigSchema, json);
+    const bytes = readFileSync(path);
+    const config = checkShape(ConfigSchema, JSON.parse(decoderFor(bytes).decode(bytes)));
     return config.data === undefined ? config : { ...config, data: resolve(dirname(path), config.data) };
   } catch (error) {
     throw new InputError(`${path}: ${(error as Error).message}`, { cause: error });

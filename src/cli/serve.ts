@@ -71,7 +71,9 @@ async function drain(api: Api): Promise<void> {
 export async function serve(options: ServeOptions): Promise<void> {
   const config = { ...DEFAULTS, ...(options.config !== undefined && readConfig(options.config)) };
   const isThrowaway = options.demo && options.data === undefined;
-  const fleet = new Fleet(isThrowaway ? openScratchStore() : openStore(options.data ?? config.data), config);
+  const store = isThrowaway ? openScratchStore() : openStore(options.data ?? config.data);
+  if (store.missions().length > 0) console.error('Fusing the stored measurements again, to carry on from there.');
+  const fleet = new Fleet(store, config);
   const api = await buildApp(fleet, { log: process.stderr });
 
   let demo: Demo | undefined;

@@ -100,7 +100,7 @@ export class Supervisor {
     progress.settings = { ...progress.settings, ...settings };
     if (restart) {
       this.#replaceEstimator();
-      if (progress.t > -Infinity) this.#report('The vehicle has new settings, so its estimator started again.');
+      if (progress.t > -Infinity) this.#report('the vehicle has new settings: starting again');
       return;
     }
     try {
@@ -168,7 +168,7 @@ export class Supervisor {
     this.#replaceEstimator();
     if (progress.t - progress.lastFailureReport >= FAILURE_REPORT_SPACING_S) {
       progress.lastFailureReport = progress.t;
-      this.#report(`The estimator failed and started again: ${error instanceof Error ? error.message : String(error)}`);
+      this.#report(`the estimator failed (${error instanceof Error ? error.message : String(error)}): starting again`);
     }
   }
 

@@ -170,7 +170,7 @@ export class Timeline {
     const { number, clock } = this.#segment;
     this.finish();
     const { t } = sinceJump[0];
-    const message = `The clock was set back from ${clock.newest} to ${t}, so a new segment starts.`;
+    const message = `the clock was set back from ${clock.newest} to ${t}: starting a new segment`;
     this.#events.push({ kind: 'clock-jump', t, message });
 
     const origin = this.settledOrigin() ?? undefined;

@@ -184,5 +184,5 @@ t.test('an estimator that throws is replaced, in the same frame and without the 
     ],
   );
   const restarts = timeline.takeEvents().filter(({ kind }) => kind === 'restart');
-  t.strictSame(restarts, [{ kind: 'restart', t: 1, message: 'The estimator failed and started again: poisoned' }]);
+  t.strictSame(restarts, [{ kind: 'restart', t: 1, message: 'the estimator failed (poisoned): starting again' }]);
 });

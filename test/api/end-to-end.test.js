@@ -1,0 +1,117 @@
+// The service with the real filter, fed by the simulator.
+import t from 'tap';
+import { Check, Errors } from 'typebox/schema';
+import { State } from '#api/schemas.js';
+import { createEstimator } from '#src/fleet/backends.js';
+import { openStore } from '#src/fleet/store/sqlite-store.js';
+import { Timeline } from '#src/fleet/timeline.js';
+import { trackColumns, trackHeader, trackRow } from '#src/fleet/track-csv.js';
+import { distance } from '#src/math/vec3.js';
+import { Random } from '#src/simulation/random.js';
+import { asset, drone, hall, road, yard } from '#src/simulation/scenarios.js';
+import { simulate } from '#src/simulation/simulate.js';
+import { startService } from './service.js';
+
+const vehicleOf = ({ name }, id = 'rover') => `/v1/missions/${name}/vehicles/${id}`;
+
+function offlineTrack({ mission, measurements }) {
+  const timeline = new Timeline(mission, createEstimator);
+  timeline.push([...measurements()]);
+  timeline.finish();
+  const columns = trackColumns(mission, mission);
+  const rows = timeline.takeRows().map((row) => trackRow(row, columns));
+  return trackHeader(columns) + rows.join('');
+}
+
+/** Batches of half a second, in which each reading comes up to `maxDelay` seconds after its time. */
+function batchesOf(simulation, maxDelay = 0) {
+  const random = new Random('delays');
+  const batches = [];
+  let start;
+  for (const { row, measurement } of simulation.readings()) {
+    start ??= measurement.t;
+    const arrival = measurement.t - start + maxDelay * random.uniform();
+    (batches[Math.floor(arrival * 2)] ??= []).push(row);
+  }
+  return batches.filter(Boolean);
+}
+
+const withoutOrigin = ({ mission: { origin, ...mission }, ...scenario }) => ({
+  trueOrigin: origin,
+  ...scenario,
+  mission,
+});
+
+for (const scenario of [hall, yard, withoutOrigin(road), drone, asset]) {
+  t.test(`${scenario.mission.name}: late data and a restart leave the track as it is offline`, async (t) => {
+    const simulation = simulate({ ...scenario, duration: scenario === asset ? 120 : 14 });
+    const { mission } = simulation;
+    const vehicle = vehicleOf(mission);
+    const batches = batchesOf(simulation, 0.95);
+    const folder = t.testdir();
+
+    const first = await startService(t, { mission, store: openStore(folder), createEstimator });
+    for (const batch of batches.splice(0, batches.length >> 1)) await first.send(batch, vehicle);
+    const state = await first.get(`${vehicle}/state`);
+    await first.stop();
+
+    const second = await startService(t, { mission: null, store: openStore(folder), createEstimator });
+    t.strictSame(await second.get(`${vehicle}/state`), state);
+    t.ok(Check(State, state), 'the state is as documented', { faults: Errors(State, state)[1] });
+    for (const batch of batches) await second.send(batch, vehicle);
+    const expected = offlineTrack(simulation);
+    t.ok(expected.split('\n').length > 10);
+    t.equal(await second.get(`${vehicle}/track?format=csv`), expected);
+    await second.stop();
+  });
+}
+
+t.test('a stream client watches a robot start and drive', async (t) => {
+  const simulation = simulate({ ...hall, duration: 20 });
+  const { connect } = await startService(t, { mission: simulation.mission, createEstimator });
+  const watcher = await connect('/v1/stream?mission=hall&rate=1000');
+  const robot = await connect(`${vehicleOf(hall.mission)}/ingest`);
+
+  let state;
+  for (const batch of batchesOf(simulation)) {
+    robot.socket.send(JSON.stringify(batch));
+    state = await watcher.next(({ type }) => type === 'state');
+  }
+  t.hasStrict(state, { t: 20, status: 'tracking' });
+  t.ok(distance(state.position, simulation.truthAt(20).position) < 0.3);
+  const events = watcher.messages.filter(({ type }) => type === 'event').map(({ kind }) => kind);
+  t.strictSame(events, ['started', 'heading-found']);
+});
+
+t.test('an anchor that is put right acts on a running robot', async (t) => {
+  const simulation = simulate({ ...hall, duration: 30 });
+  const [truth, ...others] = hall.mission.anchors;
+  const mission = { ...hall.mission, anchors: [{ id: truth.id }, ...others] };
+  const { request, get, send } = await startService(t, { mission, createEstimator });
+  const vehicle = vehicleOf(mission);
+  const batches = batchesOf(simulation);
+  async function driveOn(seconds) {
+    for (const batch of batches.splice(0, 2 * seconds)) await send(batch, vehicle);
+    return (await get(`${vehicle}/state`)).sources.tag.anchors[truth.id];
+  }
+
+  t.hasStrict(await driveOn(10), { status: 'unused', fused: 0 });
+  await request('PUT', `/v1/missions/hall/anchors/${truth.id}`, { position: [-6, -6, 2] });
+  t.match(await driveOn(10), { status: /rejected|faulty/, fused: 0 });
+  await request('PUT', `/v1/missions/hall/anchors/${truth.id}`, truth);
+  t.hasStrict(await driveOn(10), { status: 'ok' });
+});
+
+t.test('vehicles of a mission without an origin share the frame of the first', async (t) => {
+  const scenario = withoutOrigin({ ...road, duration: 40 });
+  const { get, send } = await startService(t, { mission: scenario.mission, createEstimator });
+  const batches = batchesOf(simulate(scenario));
+  const [early, late] = ['early', 'late'].map((id) => vehicleOf(scenario.mission, id));
+  for (const [index, batch] of batches.entries()) {
+    await send(batch, early);
+    if (index >= 40) await send(batch, late);
+  }
+  const positions = (await get('/v1/positions')).vehicles.map(({ position }) => position);
+  t.ok(distance(positions[0], [0, 0, 0]) > 100, 'they have come a long way');
+  t.ok(distance(...positions) < 5, 'and are in the same place');
+});
