@@ -1,0 +1,61 @@
+// replay against the real service and the real filter.
+import { join } from 'node:path';
+import t from 'tap';
+import { createEstimator } from '#src/fleet/backends.js';
+import { startService } from '../api/service.js';
+import { filesIn, shuffled, withStamp, YARD, yardWith } from '../sensors/recordings.js';
+import { navfuse } from './navfuse.js';
+
+const yard = JSON.parse(filesIn(YARD)['mission.json']);
+const out = t.testdir();
+await navfuse('fuse', YARD, '--out', out);
+const fusedTrack = filesIn(out)['track.csv'];
+
+async function replay(t, { recording = YARD, mission = null, flags = [] }) {
+  const service = await startService(t, { mission, createEstimator });
+  const stream = await service.connect('/v1/stream');
+  const run = await navfuse(
+    'replay',
+    recording,
+    '--url',
+    await service.url(),
+    '--vehicle',
+    'v',
+    '--speed',
+    '0',
+    ...flags,
+  );
+  const track = await service.get('/v1/missions/yard/vehicles/v/track?format=csv');
+  return { ...run, service, stream, track };
+}
+
+t.test('creates the mission, and gives the track of fuse, live', async (t) => {
+  const { code, stderr, track, stream } = await replay(t, { flags: ['--speed', '10'] });
+  t.equal(code, 0);
+  t.match(stderr, /^Replayed to vehicle "v" of mission "yard": \d+ accepted, 0 rejected\.\n$/);
+  t.equal(track, fusedTrack);
+  t.match(await stream.next(({ status }) => status === 'tracking'), { type: 'state', vehicle: 'v' });
+});
+
+t.test('gives that track from a damaged recording with ISO times too', async (t) => {
+  const asIso = (line) => withStamp(line, (stamp) => new Date(Math.round(stamp * 1000)).toISOString());
+  const spoil = (lines) => shuffled([...lines.map(asIso), 'garbage', lines[0], withStamp(lines[0], () => 1.7e9)]);
+  const { track, stderr } = await replay(t, { recording: join(t.testdir(yardWith(spoil)), 'mission.json') });
+  t.equal(track, fusedTrack);
+  t.match(stderr, /^skipped: .*imu\.csv:\d+: t must be/m);
+});
+
+t.test("the vehicle gets the recording's setup, and the mission stays as it was", async (t) => {
+  const sensors = [{ id: 'imu', type: 'position' }];
+  const mission = { ...yard, motion: 'free', lateness: 0, initial: { position: [90, 90, 0], yaw: 2 }, sensors };
+  const { track, stderr, service } = await replay(t, { mission });
+  t.equal(track, fusedTrack);
+  t.notMatch(stderr, /warning/);
+  t.match(await service.get('/v1/missions/yard'), { motion: 'free', sensors });
+});
+
+t.test("warns where the service's mission has other anchors", async (t) => {
+  const { code, stderr } = await replay(t, { mission: { ...yard, anchors: yard.anchors.slice(1) } });
+  t.equal(code, 0);
+  t.match(stderr, /^warning: mission "yard" is there already, and keeps its own anchors$/m);
+});
