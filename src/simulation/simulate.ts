@@ -2,7 +2,7 @@ import { localFrameAt } from '../geodesy/local-frame.js';
 import type { Vec3 } from '../math/vec3.js';
 import { compareMeasurements, type Measurement, type MeasurementRow } from '../mission/measurement.js';
 import type { Mission, Sensor } from '../mission/mission.js';
-import { covers, type Mounting, rounded } from './devices/device.js';
+import { type Attempt, covers, type Mounting, rounded } from './devices/device.js';
 import { GNSS_DEFAULTS, gnssSamples } from './devices/gnss.js';
 import { drawImuBiases, IMU_DEFAULTS, type ImuBiases, imuSamples } from './devices/imu.js';
 import { POSITION_DEFAULTS, positionSamples } from './devices/position.js';
@@ -46,7 +46,7 @@ export interface Simulation {
 interface Instrument {
   readonly biases?: Biases;
   /** Stamped in seconds since the start. */
-  samples(): Generator<Measurement>;
+  samples(): Generator<Attempt<Measurement>>;
 }
 
 function instrumentOf(sensor: Sensor, changes: Device, mounting: Mounting): Instrument {
@@ -88,17 +88,21 @@ export function simulate(scenario: Scenario, seed = 1): Simulation {
     return { sensor, device, instrument: instrumentOf(sensor, device, { ...world, trajectory, random }) };
   });
 
-  function* readingsOf({ sensor, device, instrument }: (typeof rig)[number]): Generator<Reading> {
+  function* attemptsOf({ sensor, device, instrument }: (typeof rig)[number]): Generator<Attempt<Reading>> {
     const { timeOffset = 0 } = sensor;
     for (const sample of instrument.samples()) {
-      if (device.outages?.some((span) => covers(span, sample.t))) continue;
+      const lost = sample.lost ?? device.outages?.some((span) => covers(span, sample.t));
       const stamp = rounded(startTime + sample.t - timeOffset, 6);
       // The same sum as a reader of the row makes, to the last bit.
-      yield { row: rowOf(sample, stamp), measurement: { ...sample, t: stamp + timeOffset } };
+      yield { row: rowOf(sample, stamp), measurement: { ...sample, t: stamp + timeOffset }, ...(lost && { lost }) };
     }
   }
 
-  const readings = () => mergeSorted(rig.map(readingsOf), (a, b) => compareMeasurements(a.measurement, b.measurement));
+  function* readings(): Generator<Reading> {
+    const attempts = mergeSorted(rig.map(attemptsOf), (a, b) => compareMeasurements(a.measurement, b.measurement));
+    for (const attempt of attempts) if (!attempt.lost) yield attempt;
+  }
+
   const truthAt = (t: number): Truth => ({ t, ...kinematicsAt(body, t - startTime) });
   const biases = rig.flatMap(({ sensor, instrument }) =>
     instrument.biases ? [[sensor.id, instrument.biases] as const] : [],

@@ -59,6 +59,13 @@ t.test('a seed decides everything, and each sensor has a stream of its own', asy
   t.throws(() => withSensors(short, ['lidar']), /no sensor "lidar"/);
 });
 
+t.test('an endless run goes on while sensors stay silent for ever', async (t) => {
+  const roofed = { ...yard, duration: Infinity, buildings: [{ min: [-99, -99], max: [99, 99] }] };
+  const deaf = withDevice(withDevice(roofed, 'tag', { reach: 1 }), 'imu', { outages: [{ from: 0, to: Infinity }] });
+  const [first, second] = simulate(deaf).rows();
+  t.same([first.sensor, second.sensor], ['wheels', 'wheels']);
+});
+
 t.test('measurements come in fusion order, without duplicates', async (t) => {
   const surveying = withDevice(hall, 'tag', { surveyRate: 1, jitter: 0.9 });
   for (const scenario of [...SCENARIOS, surveying]) {

@@ -25,6 +25,12 @@ export interface Timing {
   readonly outages?: readonly Span[];
 }
 
+/**
+ * A sample that may never arrive. Lost ones keep their place until all streams are merged: skipping them earlier would
+ * have an endless run search for ever for the next range to an anchor that is never heard.
+ */
+export type Attempt<Sample> = Sample & { readonly lost?: true };
+
 /** The world as one device meets it. */
 export interface Mounting {
   /** Of the sensor's own frame. */

@@ -6,7 +6,16 @@ import type { GnssSensor } from '../../mission/mission.js';
 import { kinematicsAt } from '../kinematics.js';
 import type { Random } from '../random.js';
 import { distanceToBuildings } from '../surroundings.js';
-import { covers, type Mounting, rounded, rounded3, sampleTimes, type Span, type Timing } from './device.js';
+import {
+  type Attempt,
+  covers,
+  type Mounting,
+  rounded,
+  rounded3,
+  sampleTimes,
+  type Span,
+  type Timing,
+} from './device.js';
 
 /** The fixes are off by `offset`, in the mission frame, and claim to be as good as ever. */
 export interface FalseFixes extends Span {
@@ -81,7 +90,7 @@ class FixError {
   }
 }
 
-export function* gnssSamples(sensor: GnssSensor, device: GnssDevice, mounting: Mounting): Generator<GnssFix> {
+export function* gnssSamples(sensor: GnssSensor, device: GnssDevice, mounting: Mounting): Generator<Attempt<GnssFix>> {
   const { trajectory, frame, duration, buildings } = mounting;
   if (!frame) throw new RangeError(`Sensor "${sensor.id}" needs a georeferenced scenario.`);
   const random = mounting.random.fork('noise');
@@ -97,8 +106,6 @@ export function* gnssSamples(sensor: GnssSensor, device: GnssDevice, mounting: M
     const lie = device.falseFixes.find((span) => covers(span, t))?.offset ?? ZERO;
     const place = toGeodetic(frame, add(position, add(error.next(fix), lie)));
     const velocityNoise = stretchedUp(random.normal3(device.velocityNoise));
-    if (clearance === 0) continue;
-
     const [east, north, up] = rounded3(add(rotateBack(localFromEnuAt(frame, place), velocity), velocityNoise), 4);
     const { sigma } = USUAL_ERRORS[fix];
     yield {
@@ -111,6 +118,7 @@ export function* gnssSamples(sensor: GnssSensor, device: GnssDevice, mounting: M
       ...(device.reportsSigmas && { sigmaHorizontal: sigma, sigmaVertical: VERTICAL_FACTOR * sigma }),
       ...(device.reportsFix && { fix }),
       ...(device.reportsVelocity && { velocity: { east, north, up } }),
+      ...(clearance === 0 && { lost: true }),
     };
   }
 }

@@ -4,7 +4,7 @@ import type { RangeSensor } from '../../mission/mission.js';
 import { mergeSorted } from '../merge.js';
 import type { Random } from '../random.js';
 import { delayBetween } from '../surroundings.js';
-import { covers, type Mounting, rounded, sampleTimes, type Span, type Timing } from './device.js';
+import { type Attempt, covers, type Mounting, rounded, sampleTimes, type Span, type Timing } from './device.js';
 
 export interface Blockage extends Span {
   readonly anchors: readonly string[];
@@ -90,11 +90,15 @@ function blockageDelay(blockages: readonly Blockage[], { from, to }: Link, t: nu
   return active.reduce((sum, { delay = Infinity }) => sum + delay, 0);
 }
 
-export function rangeSamples(sensor: RangeSensor, device: RangeDevice, mounting: Mounting): Generator<RangeSample> {
+export function rangeSamples(
+  sensor: RangeSensor,
+  device: RangeDevice,
+  mounting: Mounting,
+): Generator<Attempt<RangeSample>> {
   const { trajectory, duration, walls } = mounting;
   const { scaleError, offsets } = drawRangeBiases(device, mounting);
 
-  function* measure(link: Link, rate: number, shareOfPeriod: number): Generator<RangeSample> {
+  function* measure(link: Link, rate: number, shareOfPeriod: number): Generator<Attempt<RangeSample>> {
     const { from, to } = link;
     const random = mounting.random.fork(`link/${from}/${to}`);
     const slot = device.simultaneous ? 0 : shareOfPeriod / rate;
@@ -107,9 +111,9 @@ export function rangeSamples(sensor: RangeSensor, device: RangeDevice, mounting:
       const ends = link.ends(t);
       const length = distance(...ends);
       const delay = delayBetween(walls, ...ends) + blockageDelay(device.blockages, link, t);
-      if (length > device.reach || delay === Infinity) continue;
+      const lost = length > device.reach || delay === Infinity;
       const range = Math.max(SHORTEST_READING_M, (1 + scaleError) * length + delay + error);
-      yield { type: 'range', sensor: sensor.id, t, from, to, range: rounded(range, 4) };
+      yield { type: 'range', sensor: sensor.id, t, from, to, range: rounded(range, 4), ...(lost && { lost }) };
     }
   }
 

@@ -1,0 +1,64 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import t from 'tap';
+import { buildApp } from '#api/app.js';
+import { startDemo } from '#src/cli/demo.js';
+import { Fleet } from '#src/fleet/fleet.js';
+import { openScratchStore } from '#src/fleet/store/sqlite-store.js';
+import { FLEET } from '#src/simulation/scenarios/fleet.js';
+import { launchBrowser, needsBrowser, openPage, sees } from '../web/browser.js';
+
+async function startService(t) {
+  const fleet = new Fleet(openScratchStore(), {});
+  const app = await buildApp(fleet);
+  const url = await app.listen({ host: '127.0.0.1', port: 0 });
+  t.teardown(() => app.close().then(() => fleet.close()));
+  const request = async (method, path, payload) => (await app.inject({ method, url: `/v1/${path}`, payload })).json();
+  return { url, request };
+}
+
+/** The states, once every vehicle has caught up with the moment of the call. */
+async function caughtUp(request) {
+  const now = Date.now() / 1000;
+  for (;;) {
+    const { vehicles } = await request('GET', 'positions?mission=demo');
+    if (vehicles.every((state) => state.t >= now)) return vehicles;
+    await sleep(100);
+  }
+}
+
+t.test('the demo drives its fleet in real time, and again on the same store', async (t) => {
+  const { url, request } = await startService(t);
+  for (const run of ['first', 'second']) {
+    const demo = await startDemo(url);
+    const states = await caughtUp(request);
+    await demo.stop();
+    t.same(states.map(({ vehicle }) => vehicle).sort(), Object.keys(FLEET).sort(), `${run} run`);
+    for (const { vehicle, t: stamp, status, lat, sources } of states) {
+      const dropped = Object.values(sources).flatMap((s) => [s.late, s.duplicates, s.wild, s.invalid]);
+      t.match({ status, lat, dropped: Math.max(...dropped) }, { status: 'tracking', lat: Number, dropped: 0 }, vehicle);
+      t.ok(stamp < Date.now() / 1000 + 0.5, 'not ahead of the clock');
+    }
+    const indoors = states.filter(({ position: [x, y] }) => x > 30 && y > 0).length;
+    t.ok(indoors > 0 && indoors < states.length, 'some in the hall, some outside');
+  }
+});
+
+t.test("the demo leaves someone's own mission of its name alone", async (t) => {
+  const { url, request } = await startService(t);
+  const own = await request('POST', 'missions', { name: 'demo', anchors: [{ id: 'mine' }] });
+  await t.rejects(startDemo(url), /mission "demo" that is not the demo/);
+  t.same(await request('GET', 'missions/demo'), own);
+});
+
+t.test('the map shows the demo moving, without an error', needsBrowser, async (t) => {
+  const { url } = await startService(t);
+  const demo = await startDemo(url);
+  t.teardown(() => demo.stop());
+  const { page, faults, logged } = await openPage(t, await launchBrowser(t), url);
+  await page.locator('.vehicle button', { hasText: 'tug-1' }).click();
+  await sees(page, '.details', /heading \d+°/);
+  const place = await page.locator('.details p').first().textContent();
+  await page.getByText(place).waitFor({ state: 'detached' });
+  t.same(await page.locator('.name').allTextContents(), Object.keys(FLEET).sort());
+  t.same([...faults, ...logged], []);
+});
