@@ -8,7 +8,7 @@ export interface TimeSpan {
 }
 
 /** A gap sets stamps apart from their file when it is longer than both of these. */
-const WILD_GAP_S = 60;
+const WILD_GAP_S = 10;
 const WILD_GAP_INTERVALS = 1000;
 /** Stamps that are a larger share of their file than this are a part of it, however far off. */
 const MAX_WILD_SHARE = 0.05;

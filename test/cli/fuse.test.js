@@ -1,10 +1,9 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, watch, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { filesIn, SENSOR_FILES, shuffled, withStamp, YARD, yardWith } from '../sensors/recordings.js';
-import { MAIN, navfuse } from './navfuse.js';
+import { navfuse } from './navfuse.js';
 
 const EARLIER = { 'track.csv': 'earlier track', 'anchors.csv': 'earlier anchors' };
 
@@ -93,12 +92,11 @@ t.test('a failure leaves earlier results as they were', async (t) => {
     const [recording, out] = [join(folder, 'recording'), join(folder, 'out')];
     await navfuse('simulate', 'hall', '--duration', '200', '--out', recording);
     const watcher = watch(out);
-    const child = spawn(process.execPath, [MAIN, 'fuse', recording, '--out', out], { stdio: 'ignore' });
+    const running = navfuse('fuse', recording, '--out', out);
     await once(watcher, 'change');
     watcher.close();
-    child.kill('SIGINT');
-    const [code, signal] = await once(child, 'exit');
-    t.ok(signal === 'SIGINT' || code === 130, 'it ends as interrupted');
+    running.child.kill('SIGINT');
+    t.equal((await running).code, 'SIGINT');
     t.strictSame(filesIn(out), EARLIER);
   });
 });

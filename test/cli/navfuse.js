@@ -1,14 +1,19 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 
-export const MAIN = join(import.meta.dirname, '../../dist/src/cli/main.js');
+const MAIN = join(import.meta.dirname, '../../dist/src/cli/main.js');
 
-/** Runs the built command, without the loaders that tap gives to its children. */
+/** tap puts its loaders into the environment of every child, and they triple the time that the command takes. */
+const WITHOUT_LOADERS = process.platform === 'win32' ? [] : ['env', '-u', 'NODE_OPTIONS'];
+const [PROGRAM, ...PROGRAM_ARGS] = [...WITHOUT_LOADERS, process.execPath, MAIN];
+
+/** Runs the built command. The promise of its result has the running process as `child`. */
 export function navfuse(...args) {
-  const env = { ...process.env, NODE_OPTIONS: '' };
-  return new Promise((resolve) => {
-    execFile(process.execPath, [MAIN, ...args], { env }, (error, stdout, stderr) => {
+  let child;
+  const result = new Promise((resolve) => {
+    child = execFile(PROGRAM, [...PROGRAM_ARGS, ...args], (error, stdout, stderr) => {
       resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr });
     });
   });
+  return Object.assign(result, { child });
 }

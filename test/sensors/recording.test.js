@@ -58,7 +58,7 @@ t.test('bad rows are counted and named, and the rest is kept', async (t) => {
   t.equal(result.skipped.at(-1), 'imu.csv: and 2 more; 7 bad rows in all');
 });
 
-for (const stamps of [[1.7e9], [-5000], [1e6, 1e6 + 0.01, -1e8]]) {
+for (const stamps of [[1.7e9], [-5000], [200], [1e6, 1e6 + 0.01, -1e8]]) {
   t.test(`wild stamps ${stamps} do no harm`, async (t) => {
     const spoil = (lines) => lines.toSpliced(9, 0, ...stamps.map((stamp) => withStamp(lines[9], () => stamp)));
     const result = read(t.testdir(yardWith(spoil, ['imu.csv', 'tag.csv'])));
