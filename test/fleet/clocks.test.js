@@ -1,5 +1,8 @@
+import fc from 'fast-check';
+import assert from 'node:assert/strict';
 import t from 'tap';
-import { dropsOf, eventKinds, finalRows, fix, fixes, newTimeline, pushInBatches, stamps } from './streams.js';
+import { fakeBackend } from './fake-estimator.js';
+import { dropsOf, eventKinds, finalRows, fix, fixes, newTimeline, pushInBatches, SETTINGS, stamps } from './streams.js';
 
 const NEXT_YEAR = 3.2e7;
 const rowStamps = (timeline) => finalRows(timeline).map((row) => row.t);
@@ -115,4 +118,37 @@ t.test('hours replayed a second time, in other batches, are no jump; a real one 
 
   pushInBatches(timeline, hours(2).slice(1000, 1100), 3);
   t.ok(hasJumped(timeline));
+});
+
+t.test('whatever the clocks do, each measurement is fused once or counted, and looking changes nothing', async (t) => {
+  const batch = fc.record({
+    shift: fc.constantFrom(0, 0, 0, 0, 0, -0.5, -3, -20, -1000, 4, 20, NEXT_YEAR, -NEXT_YEAR),
+    lasts: fc.boolean(),
+    length: fc.constantFrom(1, 2, 8),
+    sensor: fc.constantFrom('a', 'a', 'b'),
+    lateness: fc.constantFrom(1, 1, 1, 0, 10),
+    looks: fc.boolean(),
+  });
+  const property = fc.property(fc.array(batch, { maxLength: 40, size: 'max' }), (batches) => {
+    function run(mayLook) {
+      const backend = fakeBackend();
+      const timeline = newTimeline({}, backend);
+      let now = 0;
+      batches.forEach(({ shift, lasts, length, sensor, lateness, looks }, index) => {
+        timeline.push(stamps(now + shift, now + shift + length / 2, 2).map((stamp) => fix(stamp, sensor, index)));
+        now += length / 2 + (lasts ? shift : 0);
+        timeline.reconfigure({ ...SETTINGS, lateness, anchors: [{ id: sensor }] });
+        if (mayLook && looks) timeline.live();
+      });
+      const rows = finalRows(timeline);
+      assert.ok(!eventKinds(timeline).includes('restart'), 'the estimator got them in order');
+      return { history: { rows, drops: dropsOf(timeline) }, fused: backend.calls.process };
+    }
+    const { history, fused } = run(false);
+    const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+    const dropped = sum(Object.values(history.drops).flatMap(Object.values));
+    assert.equal(fused + dropped, sum(batches.map(({ length }) => length)));
+    assert.deepEqual(run(true).history, history);
+  });
+  t.doesNotThrow(() => fc.assert(property, { seed: 4, numRuns: 300 }));
 });
