@@ -52,29 +52,39 @@ export const VehiclePath = {
   required: ['mission', 'vehicle'],
 } as const;
 
-export const Anchor: object = AnchorRequestSchema;
-export const AnchorBody: object = { ...AnchorRequestSchema, required: [] };
+const EXAMPLE_ANCHOR = { id: 'A1', position: [0, 0, 2.5] };
+const EXAMPLE_SENSORS = [
+  { id: 'gps', type: 'gnss' },
+  { id: 'T1', type: 'range', offset: [0.1, 0, 0.4] },
+];
+
+export const Anchor: object = { ...AnchorRequestSchema, examples: [EXAMPLE_ANCHOR] };
+export const AnchorBody: object = { ...AnchorRequestSchema, required: [], examples: [{ position: [9, 0, 2.5] }] };
 export const AnchorList = record({ anchors: listOf(Anchor) });
 
 export const Mission: object = {
   ...MissionSchema,
   properties: { ...MissionSchema.properties, anchors: { ...MissionSchema.properties.anchors, items: Anchor } },
+  examples: [{ name: 'yard', motion: 'ground', anchors: [EXAMPLE_ANCHOR], sensors: EXAMPLE_SENSORS }],
 };
-export const MissionPatch: object = { ...Mission, required: [] };
+export const MissionPatch: object = { ...Mission, required: [], examples: [{ lateness: 2 }] };
 export const MissionList = record({ missions: listOf(Mission) });
 
-export const VehicleBody: object = VehicleSetupSchema;
+export const VehicleBody: object = { ...VehicleSetupSchema, examples: [{ motion: 'free', sensors: EXAMPLE_SENSORS }] };
 const { initial, ...setup } = VehicleSetupSchema.properties;
 export const Vehicle = record({ mission: IdSchema, vehicle: IdSchema, ...setup }, { initial });
 export const VehicleList = record({ vehicles: listOf(Vehicle) });
 
-export const Batch: object = listOf({
+const Row = {
   type: 'object',
   description: "A reading, with its sensor's CSV columns as further keys",
   properties: { sensor: IdSchema, t: { type: ['number', 'string'], description: 'Seconds, or an ISO 8601 time' } },
   required: ['sensor', 't'],
-  examples: [{ sensor: 'T1', t: 12.5, from: 'T1', to: 'A1', range: 4.37 }],
-});
+};
+export const Batch: object = {
+  ...listOf(Row),
+  examples: [[{ sensor: 'gps', t: 1700000000, lat: 52.31, lon: 9.82, height: 105 }]],
+};
 
 export const Receipt = record({
   accepted: count,

@@ -19,5 +19,9 @@ export async function addMap(api: Api): Promise<void> {
 export async function addReference(api: Api): Promise<void> {
   const description = 'Positions of robots and vehicles, fused from GNSS, IMU, wheel odometry and UWB ranges.';
   await api.register(swagger, { openapi: { openapi: '3.1.0', info: { title: 'navfuse', version: '1', description } } });
-  await api.register(swaggerUi, { routePrefix: '/docs', theme: { title: 'navfuse API' } });
+  await api.register(swaggerUi, {
+    routePrefix: '/docs',
+    theme: { title: 'navfuse API' },
+    uiConfig: { layout: 'BaseLayout' },
+  });
 }

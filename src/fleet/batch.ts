@@ -49,6 +49,7 @@ function read(row: unknown, sensors: readonly Sensor[]): Reading {
 
 /** Throws if `json` is no batch at all. Otherwise each measurement stands or falls alone, or with its sensor's units. */
 export function checkBatch(json: unknown, { sensors, motion }: VehicleSetup, maxLength: number): CheckedBatch {
+  if (json === undefined) throw new InputError('the body is missing; it must be a JSON list of measurements');
   if (!Array.isArray(json)) throw new InputError(`a batch must be a list of measurements, not ${quoted(json)}`);
   if (json.length > maxLength) {
     throw new TooLargeError(`the batch has ${json.length} measurements, but the limit is ${maxLength}; split it`);

@@ -4,6 +4,7 @@ import type { Geodetic } from '../geodesy/wgs84.js';
 import { distance } from '../math/vec3.js';
 import { checkShape } from '../mission/check-shape.js';
 import { FieldError, type FieldPath, quoted } from '../mission/field-error.js';
+import { InputError } from '../mission/input-error.js';
 import type { Anchor, Mission } from '../mission/mission.js';
 import { AnchorSchema, GeodeticSchema, MissionSchema, parseAnchor, parseMission } from '../mission/schema.js';
 
@@ -19,6 +20,7 @@ export const AnchorRequestSchema = {
 } as const;
 
 function fieldsOf(json: unknown): Record<string, unknown> {
+  if (json === undefined) throw new InputError('the body is missing; it must be a JSON object');
   return { ...checkShape(AnyObject, json) };
 }
 

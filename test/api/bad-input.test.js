@@ -12,7 +12,7 @@ const ANCHOR = `${MISSION}/anchors/A1`;
 
 /** Status, what the detail says, and the request. */
 const REFUSALS = [
-  [400, /^the document must be an object/, 'POST', '/v1/missions'],
+  [400, /^the body is missing/, 'POST', '/v1/missions'],
   [400, /^name is missing/, 'POST', '/v1/missions', {}],
   [400, /^motoin .*"motion"/, 'POST', '/v1/missions', { name: 'b', motoin: 'free' }],
   [400, /^anchors\[0\]\.position\[1\] .*null/, 'PATCH', MISSION, { anchors: [{ id: 'A', position: [0, null, 0] }] }],
@@ -32,6 +32,7 @@ const REFUSALS = [
   [400, /^sensors\[0\]\.type "imo"/, 'PUT', NEWCOMER, { sensors: [{ id: 'i', type: 'imo' }] }],
   [400, /vehicle's id must not be a reserved/, 'POST', `${MISSION}/vehicles/constructor/measurements`, [fixRow(0)]],
   [400, /must be a list of measurements, not an object/, 'POST', `${NEWCOMER}/measurements`, fixRow(0)],
+  [400, /^the body is missing/, 'POST', `${NEWCOMER}/measurements`, '', JSON_TYPE],
   [400, /not valid JSON/, 'POST', `${NEWCOMER}/measurements`, '[{"t":', JSON_TYPE],
   [400, /has no NaN/, 'POST', `${NEWCOMER}/measurements`, '[{"t": NaN}]', JSON_TYPE],
   [415, /Content-Type: application\/json/, 'POST', `${NEWCOMER}/measurements`, '[]', { 'content-type': 'text/plain' }],

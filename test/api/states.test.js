@@ -17,7 +17,10 @@ t.test('what is not known yet is null', async (t) => {
 
 t.test("a vehicle goes stale by the service's clock, whatever its stamps", async (t) => {
   const { get, send, clock } = await startService(t, { staleAfter: 2 });
-  const statusAt = async (ms) => Object.assign(clock, { ms }) && (await get(`${ROVER}/state`)).status;
+  async function statusAt(ms) {
+    clock.ms = ms;
+    return (await get(`${ROVER}/state`)).status;
+  }
   await send([{ ...fixRow(0), t: 1e9 }]);
   t.equal(await statusAt(2000), 'tracking');
   t.equal(await statusAt(2001), 'stale');
@@ -137,6 +140,21 @@ t.test('every reply is as the OpenAPI document says', async (t) => {
     const { schema } = (responses[status] ?? responses.default).content[headers['content-type'].split(';')[0]];
     t.ok(Check(schema, body), 'in its schema', { faults: Errors(schema, body)[1] });
   }
+});
+
+t.test("the document's examples can be sent as they are", async (t) => {
+  const { request, get } = await startService(t, { mission: null });
+  const { paths } = await get('/docs/json');
+  let last;
+  for (const [path, operations] of Object.entries(paths)) {
+    for (const [method, { requestBody }] of Object.entries(operations).filter(([, { requestBody }]) => requestBody)) {
+      const { example } = requestBody.content['application/json'];
+      const url = path.replace('{mission}', 'yard').replace('{vehicle}', 'rover').replace('{anchor}', 'A2');
+      last = await request(method, url, example);
+      t.ok(last.status < 300, `${method} ${path}`);
+    }
+  }
+  t.hasStrict(last.body, { accepted: 1 });
 });
 
 t.test('health, metrics and pages', async (t) => {
