@@ -5,8 +5,9 @@ import { Viewport } from './scene.js';
 type Mode = 'all' | 'follow' | 'free';
 
 const CLOSEST_FIT_ZOOM = 6;
-const FIT_MARGIN_PX = 64;
-const VISIBLE_MARGIN_PX = 24;
+/** Shares of the map's size: what a fit leaves free at each edge, and how close to one anything may come. */
+const FIT_MARGIN = 0.09;
+const VISIBLE_MARGIN = 0.04;
 
 /** In Leaflet's plain coordinate system, latitude is y and longitude is x, and zoom 0 is one pixel a metre. */
 const placeOf = ([x, y]: readonly number[]) => L.latLng(y, x);
@@ -73,12 +74,13 @@ export class Camera {
 
     const bounds = L.latLngBounds(places);
     for (const { trail } of vehicles.values()) for (const { x, y } of trail.points) bounds.extend(placeOf([x, y]));
-    this.map.fitBounds(bounds, { padding: [FIT_MARGIN_PX, FIT_MARGIN_PX], maxZoom: CLOSEST_FIT_ZOOM, animate: false });
+    const padding = this.map.getSize().multiplyBy(FIT_MARGIN);
+    this.map.fitBounds(bounds, { padding, maxZoom: CLOSEST_FIT_ZOOM, animate: false });
     this.fitted = true;
   }
 
   private shows(place: L.LatLng): boolean {
-    const margin = L.point(VISIBLE_MARGIN_PX, VISIBLE_MARGIN_PX);
+    const margin = this.map.getSize().multiplyBy(VISIBLE_MARGIN);
     return L.bounds(margin, this.map.getSize().subtract(margin)).contains(this.map.latLngToContainerPoint(place));
   }
 }

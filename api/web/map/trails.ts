@@ -12,7 +12,7 @@ function paintTrail({ context, viewport, fleet }: Scene, vehicle: Vehicle): void
   if (now === null || !position) return;
   const points = [...vehicle.trail.points, { t: now, x: position[0], y: position[1] }];
   const shadeOf = (t: number) => Math.max(1, Math.ceil(SHADES * Math.min(1, 1 - (now - t) / TRAIL_LENGTH_S)));
-  const strength = fleet.selected && fleet.selected !== vehicle ? 0.35 : 0.9;
+  const strength = fleet.selected && fleet.selected !== vehicle ? 0.5 : 0.9;
   context.strokeStyle = vehicle.colour;
 
   for (let next = 1; next < points.length;) {
