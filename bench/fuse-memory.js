@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const MAIN = join(import.meta.dirname, '..', 'dist', 'src', 'cli', 'main.js');
-/** Long enough for V8 to have grown its young heap and compiled the hot code, neither of which is the data's doing. */
+/** Long enough for V8 to have grown its young heap and compiled the hot code. */
 const SHORT_S = 300;
 const MAX_RATIO = 1.2;
 const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))";

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { batchesOf, openRecording, type Recording } from '../../sensors/recording/recording.js';
 import { checkBackend, createEstimator } from '../fleet/backends.js';
 import { Timeline } from '../fleet/timeline.js';
@@ -53,6 +54,8 @@ async function writeTrack(
 }
 
 export async function fuse(path: string, { out, backend }: FuseOptions): Promise<void> {
+  // Fusion keeps little, but left alone V8 lets garbage pile up to several times as much before it collects.
+  setFlagsFromString('--heap-growing-percent=30');
   const recording = openRecording(path);
   const settings = { ...recording.mission, backend: backend ?? recording.mission.backend };
   checkBackend(settings.backend);
