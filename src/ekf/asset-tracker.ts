@@ -13,13 +13,13 @@ import { POSE_SIZE, publish, startingEstimate } from '../models/publish.js';
 import { createSurroundings, georeference, movesFrame, type Surroundings } from '../models/surroundings.js';
 import { accelerationDensities, createManoeuvres, learnManoeuvres, type Manoeuvres } from '../monitors/manoeuvres.js';
 import { fixScatter, learnNoise, type NoiseLevel } from '../monitors/noise-level.js';
-import { GATE_SIGMAS, type Outcome } from '../monitors/outcome.js';
-import { admit, recordOutcome, recordTrust } from '../monitors/source-record.js';
+import { GATE_SIGMAS, KNEE_SIGMAS, type Outcome } from '../monitors/outcome.js';
+import { admit, recordOutcome, trust } from '../monitors/source-record.js';
 import {
   createSupervisor,
   healthBySensor,
   isTracking,
-  judgeFix,
+  isLockedOut,
   sourceOf,
   type Supervisor,
   takeEvents,
@@ -51,7 +51,8 @@ interface Asset {
 const START_SIGMA = { ofFixSigma: 10, speed: 20, climb: 2, unknownHeight: 100 };
 /** After this long without a fix, the last one says nothing about the next. */
 const LONGEST_GAP_S = 120;
-const KNEE_SIGMAS = 2;
+/** Between reports this far apart, an asset can go from rest to full speed, however calm it has been. */
+const SLOW_REPORTS = { periodS: 5, density: 4 };
 
 function vectorOf(axes: readonly Axis[], pick: (axis: Axis) => number): Vec3 {
   return [pick(axes[0]), pick(axes[1]), pick(axes[2])];
@@ -105,10 +106,9 @@ function fuseFix(asset: Asset, fix: Fix): Outcome {
   if (!outcome.fused) return outcome;
 
   const hasHeight = asset.platform.floor === null;
-  // Nothing else knows the height, so a leap in it is followed at once.
+  // Nothing else knows the height, so each rejected one widens the gate for the next.
   if (hasHeight && sigmas.vertical < Infinity && !fuseAlong(asset, [2], readPosition).fused) {
-    asset.axes[2] = predictAxis(asset.axes[2], { dt: 0, density: 0, kept: 0 });
-    asset.axes[2].covariance[POSITION][POSITION] *= 2;
+    asset.axes[2].covariance[POSITION][POSITION] *= 4;
   }
   if (velocity) {
     const variance = (2 * GNSS_VELOCITY_SIGMA) ** 2;
@@ -155,22 +155,24 @@ export class AssetTracker implements Estimator {
     if (asset.axes.length === 0) supervisor.events.push({ kind: 'started', t, message: `started from ${sensor.id}` });
     if (!latest || asset.axes.length === 0 || t - latest.t > LONGEST_GAP_S) return this.#startFrom(fix);
 
-    const densities = accelerationDensities(asset.manoeuvres);
+    const densities = accelerationDensities(asset.manoeuvres, t, meanOf(asset.axes, VELOCITY));
+    const leastDensity = (record.cadence.period ?? 0) > SLOW_REPORTS.periodS ? SLOW_REPORTS.density : 0;
     const step = { dt: t - latest.t, kept: wanderKept(latest, quality) };
-    const predicted = asset.axes.map((axis, i) => predictAxis(axis, { ...step, density: densities[i] }));
+    const predicted = asset.axes.map((axis, i) =>
+      predictAxis(axis, { ...step, density: Math.max(densities[i], i < 2 ? leastDensity : 0) }),
+    );
     asset.axes = [...predicted];
     const outcome = fuseFix(asset, fix);
-    if (judgeFix(supervisor, source, t, outcome)) {
+    if (isLockedOut(supervisor, source, t, outcome)) {
       const positionJump = distance(meanOf(predicted, POSITION), fix.position);
       const message = `${sensor.id} kept disagreeing: position reset by ${positionJump.toFixed(2)} m`;
       supervisor.events.push({ kind: 'reset', t, source: sensor.id, message, positionJump });
-      record.rejected--;
       return this.#startFrom(fix);
     }
+    // With nothing else to go by, the gate is all the probation there is.
+    recordOutcome(record, t, outcome);
     if (!outcome.fused) return;
 
-    // With no other source to fall back on, the gate is all the probation there is.
-    record.onProbation = false;
     const velocity = meanOf(asset.axes, VELOCITY);
     const variances = varianceOf(asset.axes, VELOCITY);
     learnManoeuvres(
@@ -187,7 +189,7 @@ export class AssetTracker implements Estimator {
     const [{ record }] = asset.supervisor.sources.values();
     asset.axes = startAxes(asset, fix);
     asset.course = null;
-    recordTrust(record, fix.t);
+    trust(record, fix.t);
     recordOutcome(record, fix.t, fuseFix(asset, fix));
   }
 
@@ -215,9 +217,10 @@ export class AssetTracker implements Estimator {
     varianceOf(axes, POSITION).forEach((variance, axis) => {
       covariance[axis * POSE_SIZE + axis] = variance + (axis < 2 ? origin.variance : 0);
     });
+    const knowsVelocity = varianceOf(axes, VELOCITY)[0] !== START_SIGMA.speed ** 2;
     const result = {
       position: origin.position,
-      velocity: meanOf(axes, VELOCITY),
+      velocity: knowsVelocity ? meanOf(axes, VELOCITY) : null,
       acceleration: null,
       rotation: null,
       angularRate: null,

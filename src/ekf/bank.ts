@@ -11,9 +11,11 @@ import { sigmaOf } from './state.js';
 export type Bank = Filter[];
 
 /** In log-likelihood. It is wide because real errors are correlated, which exaggerates every difference. */
-const HOPELESS = 20;
+const HOPELESS = 25;
 /** Small differences fade, or an hour at rest would add them up to a verdict. */
-const MEMORY_S = 20;
+const FADING_PER_S = 0.2;
+/** One knock on the IMU or one burst of multipath must not decide, however sure of it the filters are. */
+const STAKE = { perSecond: 4, most: 5 };
 const SAME_WITHIN_SIGMAS = 0.5;
 
 export function isHealthy({ state }: Filter): boolean {
@@ -33,11 +35,20 @@ function haveMet({ state: a }: Filter, { state: b }: Filter): boolean {
 
 /** Ranks, merges and prunes the hypotheses. `elapsed` is the time since the last review. */
 export function review(bank: Bank, elapsed: number): Bank {
+  const bestEvidence = Math.max(...bank.map(({ evidence }) => evidence));
+  for (const filter of bank) {
+    filter.stake = Math.min(STAKE.most, filter.stake + STAKE.perSecond * elapsed);
+    const loss = Math.min(filter.stake, bestEvidence - filter.evidence);
+    filter.stake -= loss;
+    filter.logWeight = Math.min(0, filter.logWeight + FADING_PER_S * elapsed) - loss;
+    filter.evidence = 0;
+  }
+
   const ranked = bank.toSorted((a, b) => b.logWeight - a.logWeight);
   const best = ranked[0].logWeight;
   const kept: Bank = [];
   for (const filter of ranked) {
-    filter.logWeight = (filter.logWeight - best) * Math.exp(-elapsed / MEMORY_S);
+    filter.logWeight -= best;
     if (filter.logWeight > -HOPELESS && !kept.some((better) => haveMet(better, filter))) kept.push(filter);
   }
   return kept;

@@ -4,7 +4,6 @@ import type { AnchorEstimate, Diagnostics, Estimate, EstimatorEvent } from '../m
 import type { Estimator } from '../mission/estimator.js';
 import type { Measurement } from '../mission/measurement.js';
 import type { Anchor, Site, VehicleSetup } from '../mission/mission.js';
-import { followCourse } from '../models/course.js';
 import { fixOf } from '../models/fix.js';
 import { publish, startingEstimate } from '../models/publish.js';
 import { georeference, movesFrame } from '../models/surroundings.js';
@@ -16,9 +15,8 @@ import { anchorsOf, calibrationOf, warningsOf } from './diagnostics.js';
 import { takeFix } from './intake/fix.js';
 import { takeImu, takeWheels } from './intake/motion.js';
 import { takeRange } from './intake/range.js';
-import { isHeadingKnown, resultOf } from './readout.js';
+import { noteFindings, resultOf } from './readout.js';
 import { dropAnchor } from './sources/range.js';
-import { sigmaOf } from './state.js';
 import { advance, createVehicle, type Vehicle } from './vehicle.js';
 
 function isSameAnchor(a: Anchor, b: Anchor | undefined): boolean {
@@ -51,19 +49,7 @@ class EkfEstimator implements Estimator {
     if (vehicle.bank.length === 0) return;
     if (!vehicle.bank.every(isHealthy)) vehicle.bank = vehicle.bank.filter(isHealthy);
     if (vehicle.bank.length === 0) this.#restart('the state was no longer finite');
-    else if (measurement.type !== 'imu' || vehicle.lastReview === measurement.t) this.#followHeading(measurement.t);
-  }
-
-  #followHeading(t: number): void {
-    const vehicle = this.#vehicle;
-    const { state, oriented } = vehicle.bank[0];
-    const { velocity } = state.body;
-    if (!oriented)
-      vehicle.course = followCourse(vehicle.platform, vehicle.course, velocity.value, sigmaOf(state, velocity));
-    const isKnown = isHeadingKnown(vehicle);
-    if (isKnown && !vehicle.knowsHeading)
-      vehicle.supervisor.events.push({ kind: 'heading-found', t, message: 'the heading is known' });
-    vehicle.knowsHeading = isKnown;
+    else if (measurement.type !== 'imu' || vehicle.lastReview === measurement.t) noteFindings(vehicle, measurement.t);
   }
 
   /** Drops the estimate, and with it all that a bad sample may have left in the streams. */

@@ -1,6 +1,7 @@
 /** One Kalman filter: a state, and what each source has added to it. Plain data, so that a copy is a new hypothesis. */
 import type { Platform } from '../models/platform.js';
 import type { Surroundings } from '../models/surroundings.js';
+import { createDissent, type Dissent } from '../monitors/dissent.js';
 import { createManoeuvres, type Manoeuvres } from '../monitors/manoeuvres.js';
 import type { Driver, Step } from './propagation/driver.js';
 import type { InertialCalibration } from './propagation/inertial.js';
@@ -14,13 +15,20 @@ export interface Filter {
   readonly state: State;
   /** How well it has predicted lately, against the other hypotheses. */
   logWeight: number;
+  /** The log-likelihood of its measurements since the bank was last reviewed. */
+  evidence: number;
+  /** How much more weight it can lose just now. */
+  stake: number;
   /** Whether the attitude means anything yet. */
   oriented: boolean;
   /** What drove the latest step. */
   drive: Step['kind'];
   readonly manoeuvres: Manoeuvres;
+  readonly dissent: Dissent;
   /** The highest speed that it was sure of since it last stood still. */
   peakSpeed: number;
+  /** How much the accelerometers shake while it is sure to move, as a squared noise density. */
+  movingVibration: number;
   standing: boolean;
   /** Metres rolled since the tilt was last pulled towards level. */
   wayUnlevelled: number;
@@ -44,10 +52,14 @@ export function createFilter({ motion }: Platform): Filter {
   return {
     state: createState(),
     logWeight: 0,
+    evidence: 0,
+    stake: 0,
     oriented: false,
     drive: 'steady',
     manoeuvres: createManoeuvres(motion),
+    dissent: createDissent(),
     peakSpeed: 0,
+    movingVibration: 0,
     standing: false,
     wayUnlevelled: 0,
     imus: new Map(),

@@ -1,7 +1,7 @@
 /** The acceleration and the angular rate, which are read from the driving sensor rather than kept in the state. */
 import { rotate, rotateBack } from '../math/rotation.js';
 import { add, cross, scale, subtract, UNIT_X, UNIT_Z, type Vec3 } from '../math/vec3.js';
-import { correctTriad, correctWheelTurn } from '../models/turning.js';
+import { correctWheelTurn, triadCorrection } from '../models/turning.js';
 import { blockMean } from '../monitors/triad-monitor.js';
 import { isStill } from '../monitors/wheel-stream.js';
 import type { Context, Filter } from './filter.js';
@@ -14,7 +14,7 @@ export function angularRateOf(filter: Filter, { driver: { stream }, surroundings
     const gyro = filter.imus.get(stream.sensor.id)?.gyro;
     if (!gyro) return null;
     const earthRate = rotateBack(filter.state.body.attitude.value, surroundings.earthRate);
-    return subtract(correctTriad(gyro, blockMean(stream.rate)), earthRate);
+    return subtract(add(blockMean(stream.rate), triadCorrection(gyro, stream.rate.trend)), earthRate);
   }
   const { speed, yawRate } = stream.latest;
   const turn = filter.wheels.get(stream.sensor.id)?.calibration.turn;

@@ -1,22 +1,43 @@
 /** The bank's hypotheses as one result for the body frame. Their disagreement is part of its uncertainty. */
 import { compose, fromYaw, inverse, rotate, toRotationVector, wrapAngle, yawOf } from '../math/rotation.js';
 import { addScaled, AXES, cross, subtract, type Vec3, ZERO } from '../math/vec3.js';
-import { originFromPoint } from '../models/course.js';
+import { followCourse, originFromPoint } from '../models/course.js';
 import { POSE_SIZE, type Result } from '../models/publish.js';
 import { areLevel } from '../startup/locate.js';
 import { type Bank, weightsOf } from './bank.js';
 import { entryOf } from './covariance.js';
 import type { Filter } from './filter.js';
 import { accelerationOf, angularRateOf } from './rates.js';
+import { startSpeedSigma } from './start.js';
 import { sigmaOf } from './state.js';
 import type { Vehicle } from './vehicle.js';
 
 /** In rad. The heading counts as found below the first sigma, and as lost again above the second. */
 const HEADING_SIGMA = { found: 0.2, lost: 0.5 };
 
-export function isHeadingKnown({ bank, knowsHeading, platform }: Vehicle): boolean {
+function isHeadingKnown({ bank, knowsHeading, platform }: Vehicle): boolean {
   if (!bank[0].oriented) return false;
   return !platform.hasAbsoluteSensor || headingSigma(bank) < (knowsHeading ? HEADING_SIGMA.lost : HEADING_SIGMA.found);
+}
+
+/** A velocity counts as found below this sigma, or below this share of the one that it started with. */
+const VELOCITY_FOUND = { sigma: 0.5, share: 0.7 };
+
+/** Notes what has become known, and so is no longer reported as null. */
+export function noteFindings(vehicle: Vehicle, t: number): void {
+  const { platform } = vehicle;
+  const { state, oriented } = vehicle.bank[0];
+  const { velocity } = state.body;
+  const velocitySigma = Math.max(sigmaOf(state, velocity, 0), sigmaOf(state, velocity, 1));
+  vehicle.knowsVelocity ||=
+    velocitySigma < Math.max(VELOCITY_FOUND.sigma, VELOCITY_FOUND.share * startSpeedSigma(platform));
+  if (!oriented) vehicle.course = followCourse(platform, vehicle.course, velocity.value, velocitySigma);
+
+  const knewHeading = vehicle.knowsHeading;
+  vehicle.knowsHeading = isHeadingKnown(vehicle);
+  if (vehicle.knowsHeading && !knewHeading) {
+    vehicle.supervisor.events.push({ kind: 'heading-found', t, message: 'the heading is known' });
+  }
 }
 
 function headingSigma(bank: Bank): number {
@@ -109,7 +130,7 @@ export function resultOf(vehicle: Vehicle): Result {
 
   const result = {
     position,
-    velocity: meanOf((state) => state.velocity),
+    velocity: vehicle.knowsVelocity ? meanOf((state) => state.velocity) : null,
     acceleration: states[0].acceleration && meanOf((state) => state.acceleration),
     rotation: vehicle.knowsHeading ? attitude : null,
     angularRate: angularRateOf(bank[0], vehicle),
@@ -124,7 +145,7 @@ function flatten(result: Result, floor: number): Result {
   const isInPlane = (index: number): boolean => index === 0 || index === 1 || index === 5;
   return {
     position: [position[0], position[1], floor],
-    velocity: [velocity[0], velocity[1], 0],
+    velocity: velocity && [velocity[0], velocity[1], 0],
     acceleration: acceleration && [acceleration[0], acceleration[1], 0],
     rotation: rotation && fromYaw(yawOf(rotation)),
     angularRate: result.angularRate,

@@ -2,7 +2,8 @@
 import { compose, fromYaw, IDENTITY, type Quat, rotate, yawOf } from '../math/rotation.js';
 import { add, norm, subtract, type Vec3, ZERO } from '../math/vec3.js';
 import type { InitialPose, Sensor } from '../mission/mission.js';
-import { windowMean } from '../monitors/triad-monitor.js';
+import type { Platform } from '../models/platform.js';
+import { SLOPE } from '../monitors/manoeuvres.js';
 import { levelledAttitude } from '../startup/levelling.js';
 import type { Bank } from './bank.js';
 import { type Context, createFilter, type Filter } from './filter.js';
@@ -23,11 +24,18 @@ const HEADINGS = 8;
 const HEADING_SIGMA = Math.PI / HEADINGS;
 /** Beyond this sigma, a single filter may converge on the wrong heading. */
 const LOST_HEADING_SIGMA = 0.8;
+const STATED_POSITION_SIGMA = 0.3;
 const STATED_YAW_SIGMA = 0.05;
 /** Levelling takes any acceleration for a tilt. */
-const TILT_SIGMA = { levelled: 0.1, assumed: 0.06 };
+const TILT_SIGMA = { levelled: 0.08, assumed: 0.06 };
 /** How fast a vehicle that carries such a sensor may be going at the start. */
 const SPEED_SIGMA: Record<Sensor['type'], number> = { gnss: 20, wheel: 15, position: 10, range: 2, imu: 0.1 };
+
+const FASTEST_CLIMB = 3;
+
+export function startSpeedSigma({ sensors }: Platform): number {
+  return Math.max(...sensors.map(({ type }) => SPEED_SIGMA[type]));
+}
 
 /** Moves a filter to a place. What it has learnt of its sensors stays. */
 export function relocate(filter: Filter, context: Context, place: Place): void {
@@ -39,9 +47,9 @@ export function relocate(filter: Filter, context: Context, place: Place): void {
   forget(state, position, place.sigma);
   if (context.platform.hasAbsoluteSensor) addNoise(state, position, reach ** 2);
 
-  const { sensors, floor, motion } = context.platform;
-  const speedSigma = Math.max(...sensors.map(({ type }) => SPEED_SIGMA[type]));
-  const climbSigma = floor === null ? Math.min(speedSigma, motion === 'free' ? 3 : 2) : 0;
+  const { floor, motion } = context.platform;
+  const speedSigma = startSpeedSigma(context.platform);
+  const climbSigma = floor === null ? Math.min(speedSigma * (motion === 'free' ? 1 : SLOPE), FASTEST_CLIMB) : 0;
   forget(state, velocity, [speedSigma, speedSigma, climbSigma]);
   filter.logWeight += place.logWeight ?? 0;
   filter.peakSpeed = 0;
@@ -66,7 +74,7 @@ function face(filter: Filter, { driver: { stream }, platform }: Context, yaw: nu
   const { state } = filter;
   const { attitude } = state.body;
   const imu = stream && isImu(stream) ? stream : null;
-  attitude.value = imu ? levelledAttitude(windowMean(imu.force), yaw) : fromYaw(yaw);
+  attitude.value = imu ? levelledAttitude(imu.force.trend, yaw) : fromYaw(yaw);
   const assumedSigma = stream && platform.floor === null ? TILT_SIGMA.assumed : 0;
   const tiltSigma = imu ? TILT_SIGMA.levelled : assumedSigma;
   forget(state, attitude, [tiltSigma, tiltSigma, yawSigma]);
@@ -129,7 +137,7 @@ export function resetHeight({ state }: Filter, jump: number, sigma: number): voi
 export function statedPlace({ platform }: Context): Place | null {
   const { initial, hasAbsoluteSensor, reference } = platform;
   if (!initial?.position && hasAbsoluteSensor) return null;
-  const sigma = hasAbsoluteSensor ? 0.3 : 0;
+  const sigma = hasAbsoluteSensor ? STATED_POSITION_SIGMA : 0;
   const attitude = statedAttitude(initial) ?? (hasAbsoluteSensor ? null : IDENTITY);
   const origin = initial?.position ?? ZERO;
   const position = attitude ? add(origin, rotate(attitude, reference)) : origin;

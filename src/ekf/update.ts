@@ -3,7 +3,7 @@ import { factorize, forwardSubstitute } from '../math/cholesky.js';
 import { Linearization, MAX_ROWS, type Model } from '../models/linearization.js';
 import { retract } from '../models/variable.js';
 import { learnNoise, type NoiseLevel } from '../monitors/noise-level.js';
-import { GATE_SIGMAS, type Outcome } from '../monitors/outcome.js';
+import { GATE_SIGMAS, KNEE_SIGMAS, type Outcome } from '../monitors/outcome.js';
 import { downdate, project, transform } from './covariance.js';
 import type { State } from './state.js';
 import { Transition } from './transition.js';
@@ -12,9 +12,7 @@ export interface UpdateOptions {
   /** Compare with the prediction, but change nothing. */
   readonly trial?: boolean;
   readonly gateSigmas?: number;
-  /** From this many sigmas on, the measurement's weight falls. */
-  readonly kneeSigmas?: number;
-  /** The same for a single row that reads too high, where that is the likelier fault. */
+  /** An earlier knee for a single row that reads too high, where that is the likelier fault. */
   readonly highKneeSigmas?: number;
   /** Above 1, the model is linearised again at the corrected state until that settles. */
   readonly iterations?: number;
@@ -27,7 +25,6 @@ export interface UpdateOutcome extends Outcome {
   readonly logLikelihood: number;
 }
 
-const KNEE_SIGMAS = 2;
 const TAIL_DEGREES_OF_FREEDOM = 4;
 /** Iteration stops once the linear model is right to this share of the measurement's sigma. */
 const LINEAR_ENOUGH = 0.02;
@@ -161,7 +158,7 @@ export function update<Input>(
   if (testRatio > 1 || options.trial) return { innovation, testRatio, fused: false, logLikelihood };
 
   if (options.noise) learnNoise(options.noise, squaredSigmas / rowCount, (linear.sigmas[0] / innovationFactor[0]) ** 2);
-  const knee = (innovation > 0 ? options.highKneeSigmas : undefined) ?? options.kneeSigmas ?? KNEE_SIGMAS;
+  const knee = (innovation > 0 ? options.highKneeSigmas : undefined) ?? KNEE_SIGMAS;
   const inflation = Math.max(1, squaredSigmas / rowCount / knee ** 2);
   if (inflation > 1) whiten(state, inflation);
 

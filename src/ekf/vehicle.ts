@@ -1,11 +1,12 @@
 /** All that the filter backend knows of one vehicle, as plain data, and the steps that apply to every hypothesis. */
-import { subtract, multiplyEach, type Vec3 } from '../math/vec3.js';
+import { multiplyEach, subtract, type Vec3 } from '../math/vec3.js';
 import type { FixKind } from '../mission/measurement.js';
 import type { Site, VehicleSetup } from '../mission/mission.js';
 import { describePlatform } from '../models/platform.js';
 import { createSurroundings, followVehicle } from '../models/surroundings.js';
 import type { ImuStream } from '../monitors/imu-stream.js';
 import { learnManoeuvres } from '../monitors/manoeuvres.js';
+import type { SourceRecord } from '../monitors/source-record.js';
 import { createSupervisor, type Supervisor } from '../monitors/supervisor.js';
 import type { WheelStream } from '../monitors/wheel-stream.js';
 import type { RangeMemory } from '../startup/range-memory.js';
@@ -50,11 +51,14 @@ export interface Vehicle extends Context {
   /** Whether anything but level anchors has told it on which side of them it is. */
   knowsHeight: boolean;
   knowsHeading: boolean;
+  knowsVelocity: boolean;
   /** The direction of travel when it last was clear, for a vehicle with nothing to measure its heading. */
   course: number | null;
 }
 
 const REVIEW_EVERY_S = 0.25;
+/** A bank of this many filters is still searching for the heading, however vague each of them is. */
+const SEARCHING_FROM = 4;
 /** A stated attitude is out of date where the first IMU or wheel sample comes this much after the start. */
 const STATED_ATTITUDE_HOLDS_S = 5;
 
@@ -74,6 +78,7 @@ export function createVehicle(setup: VehicleSetup, site: Site): Vehicle {
     heightFailingSince: new Map(),
     knowsHeight: false,
     knowsHeading: false,
+    knowsVelocity: false,
     course: null,
   };
 }
@@ -93,7 +98,7 @@ export function start(vehicle: Vehicle, t: number, places: readonly Place[]): vo
   vehicle.bank = startAt(vehicle, places);
   vehicle.firstStart ??= t;
   vehicle.lastReview = t;
-  vehicle.knowsHeading = false;
+  vehicle.knowsHeading = vehicle.knowsVelocity = false;
   orientIfAble(vehicle, t);
 }
 
@@ -108,9 +113,7 @@ function reviewBank(vehicle: Vehicle, t: number): void {
   followVehicle(vehicle.surroundings, leader.state.body.position.value);
   const canSearch =
     vehicle.platform.hasAbsoluteSensor && (vehicle.driver.stream !== null || vehicle.platform.hasBaseline);
-  // While a bank's filters are all vague, as at rest, a new search would only find the same.
-  const isAlone = vehicle.bank.length < 4;
-  if (canSearch && isAlone && hasLostHeading(leader)) vehicle.bank = searchHeading(leader);
+  if (canSearch && vehicle.bank.length < SEARCHING_FROM && hasLostHeading(leader)) vehicle.bank = searchHeading(leader);
 }
 
 /**
@@ -136,9 +139,14 @@ export function advance(vehicle: Vehicle, t: number, sampled: ImuStream | WheelS
   if (step.kind !== 'steady') orientIfAble(vehicle, t);
   for (const filter of vehicle.bank) {
     if (step.kind === 'inertial' && filter.drive !== 'inertial') relevel(filter, vehicle);
-    predict(filter, vehicle, step);
+    predict(filter, vehicle, step, t);
   }
   if (t - vehicle.lastReview >= REVIEW_EVERY_S) reviewBank(vehicle, t);
+}
+
+/** Probation protects an estimate that something has held. A start that was only stated has yet to prove itself. */
+export function isOnTrial({ lastHeld }: Vehicle, { onProbation, faulty }: SourceRecord): boolean {
+  return faulty || (onProbation && lastHeld !== null);
 }
 
 function velocityVariances({ state }: Filter): Vec3 {

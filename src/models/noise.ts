@@ -34,7 +34,7 @@ export function gnssSigmas(sensor: GnssSensor, fix: GnssFix): FixSigmas {
 
 export const GNSS_VELOCITY_SIGMA = 0.1;
 /** How long a receiver's error stays much the same. */
-const GNSS_WANDER_TIME_S = 60;
+const GNSS_WANDER_TIME_S = 150;
 
 export interface FixQuality {
   readonly t: number;

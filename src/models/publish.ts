@@ -11,7 +11,7 @@ export const POSE_SIZE = 6;
 
 export interface Result {
   readonly position: Vec3;
-  readonly velocity: Vec3;
+  readonly velocity: Vec3 | null;
   readonly acceleration: Vec3 | null;
   readonly rotation: Quat | null;
   readonly angularRate: Vec3 | null;

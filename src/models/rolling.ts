@@ -33,19 +33,20 @@ export interface WheelSpeedInput {
   /** The mean over the last `window` seconds. */
   readonly speed: number;
   readonly window: number;
+  /** The speed, smoothed. The scale acts on this, so that shrinking the noise is no reason to change it. */
+  readonly trend: number;
   readonly forwardAcceleration: number;
   readonly sigma: number;
 }
 
 export function wheelSpeed(input: WheelSpeedInput, out: Linearization): void {
-  const gain = 1 + input.scale.value;
   const age = input.window / 2 + input.delay.value;
   const speedThen = axleVelocity(input.axle)[0] - age * input.forwardAcceleration;
 
-  out.row(input.speed - gain * speedThen, input.sigma);
-  axleGradients(input.axle, [gain, 0, 0], out);
-  out.derivative(input.scale, speedThen);
-  out.derivative(input.delay, -gain * input.forwardAcceleration);
+  out.row(input.speed - speedThen - input.scale.value * input.trend, input.sigma);
+  axleGradients(input.axle, [1, 0, 0], out);
+  out.derivative(input.scale, input.trend);
+  out.derivative(input.delay, -input.forwardAcceleration);
 }
 
 /** Why a vehicle seems to slide along one axis although its wheels do not. */

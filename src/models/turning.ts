@@ -1,5 +1,5 @@
 /** What gyros and wheels say about the rate of turn. */
-import { add, AXES, dot, multiplyEach, scale, subtract, type Vec3 } from '../math/vec3.js';
+import { AXES, dot, multiplyEach, scale, subtract, type Vec3 } from '../math/vec3.js';
 import type { Linearization } from './linearization.js';
 import type { ScalarVariable, VectorVariable } from './variable.js';
 
@@ -9,9 +9,12 @@ export interface TriadCalibration {
   readonly scale: VectorVariable;
 }
 
-/** Corrects a reading that was summed over `dt` seconds. */
-export function correctTriad({ bias, scale: gain }: TriadCalibration, reading: Vec3, dt = 1): Vec3 {
-  return subtract(add(reading, multiplyEach(gain.value, reading)), scale(bias.value, dt));
+/**
+ * What to add to a reading. The scale acts on the readings' `trend`: if it acted on each of them, the filter would
+ * learn to shrink it, since that shrinks their noise too.
+ */
+export function triadCorrection({ bias, scale: gain }: TriadCalibration, trend: Vec3): Vec3 {
+  return subtract(multiplyEach(gain.value, trend), bias.value);
 }
 
 /** The wheels' yaw rate: true = (1 + scale) · reading − bias − curvature · speed. */
@@ -29,7 +32,7 @@ export function correctWheelTurn(wheels: WheelTurnCalibration, turn: number, dis
 }
 
 export interface WheelYawRateInput {
-  readonly gyro: TriadCalibration;
+  readonly gyroBias: VectorVariable;
   readonly wheels: WheelTurnCalibration;
   /** The axle's up axis, in body axes. */
   readonly up: Vec3;
@@ -41,18 +44,17 @@ export interface WheelYawRateInput {
 }
 
 /**
- * Wheels and gyro see the same turn. The row predicts the wheels' reading: as a difference of two corrected rates, it
- * would reward shrinking both scales together.
+ * Wheels and gyro see the same turn. The gyro's scale is left out: the wheels' is far less sure, so they cannot
+ * teach it anything but their own lag.
  */
 export function wheelYawRate(input: WheelYawRateInput, out: Linearization): void {
-  const { gyro, wheels, up } = input;
+  const { gyroBias, wheels, up } = input;
   const gain = 1 / (1 + wheels.scale.value);
-  const trueRate = dot(up, correctTriad(gyro, input.gyroReading));
+  const trueRate = dot(up, subtract(input.gyroReading, gyroBias.value));
   const predicted = gain * (trueRate + wheels.bias.value + wheels.curvature.value * input.speed);
 
   out.row(input.yawRate - predicted, input.sigma);
-  out.gradient(gyro.bias, scale(up, -gain));
-  out.gradient(gyro.scale, scale(multiplyEach(up, input.gyroReading), gain));
+  out.gradient(gyroBias, scale(up, -gain));
   out.derivative(wheels.scale, -gain * predicted);
   out.derivative(wheels.bias, gain);
   out.derivative(wheels.curvature, gain * input.speed);

@@ -21,7 +21,7 @@ export function noiseLevel(start: number, lowest: number, highest: number): Nois
 
 /** The part of a fix's error that is new each time. A receiver that smooths its output has little of it. */
 export function fixScatter({ type }: Sensor): NoiseLevel {
-  return type === 'gnss' ? noiseLevel(0.7, 0.15, 5) : noiseLevel(1, 0.25, 10);
+  return type === 'gnss' ? noiseLevel(0.7, 0.2, 5) : noiseLevel(1, 0.25, 10);
 }
 
 /**

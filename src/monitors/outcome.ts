@@ -10,6 +10,9 @@ export interface Outcome {
 /** Innovations beyond this many sigmas are rejected. */
 export const GATE_SIGMAS = 5;
 
+/** From this many sigmas on, a measurement's weight falls. */
+export const KNEE_SIGMAS = 2;
+
 export function passes(outcome: Outcome): boolean {
   return outcome.testRatio <= 1;
 }

@@ -13,6 +13,10 @@ export interface SourceRecord {
   /** The current run of failed tests. */
   failingSince: number | null;
   failures: number;
+  /** The test ratio that began it: high after a leap, just over 1 after a drift. */
+  firstFailure: number;
+  /** When another source last took the estimate's side against it. */
+  overruledAt: number;
   /** The current run of passed tests. */
   passes: number;
   onProbation: boolean;
@@ -24,7 +28,7 @@ export interface SourceRecord {
 const OUTAGE_S = 3;
 const PASSES_TO_BE_TRUSTED = 2;
 /** Fewer failures in a row are stray outliers, which say nothing about the source. */
-const FAILURES_TO_SHOW = 3;
+export const FAILURES_TO_SHOW = 3;
 
 export function createRecord(): SourceRecord {
   return {
@@ -36,6 +40,8 @@ export function createRecord(): SourceRecord {
     lastFused: null,
     failingSince: null,
     failures: 0,
+    firstFailure: 0,
+    overruledAt: -Infinity,
     passes: 0,
     onProbation: false,
     faulty: false,
@@ -47,8 +53,8 @@ export function isSilent(record: SourceRecord, t: number): boolean {
   return isOverdue(record.cadence, t, OUTAGE_S);
 }
 
-/** Notes a measurement of a source that holds the position. Returns whether it is only to be tested, not fused. */
-export function admit(record: SourceRecord, t: number): boolean {
+/** Notes a measurement of a source that holds the position. Its first, and its first after an outage, begin a probation. */
+export function admit(record: SourceRecord, t: number): void {
   // A source with no period yet may simply be a slow one.
   const isBack = record.cadence.last === null || (record.cadence.period !== null && isSilent(record, t));
   if (isBack && !record.onProbation) {
@@ -58,18 +64,17 @@ export function admit(record: SourceRecord, t: number): boolean {
   }
   beat(record.cadence, t);
   if (record.passes >= PASSES_TO_BE_TRUSTED) record.onProbation = false;
-  return record.onProbation;
 }
 
 /** Counts a measurement that was taken without a test, such as one that drives the prediction. */
 export function recordUse(record: SourceRecord, t: number): void {
   record.fused++;
   record.lastFused = t;
-  record.unused = false;
+  record.unused = record.onProbation = false;
 }
 
-/** Counts a measurement that the estimate was started or reset from. */
-export function recordTrust(record: SourceRecord, t: number): void {
+/** For a source that the estimate was started or reset from. */
+export function trust(record: SourceRecord, t: number): void {
   record.onProbation = record.faulty = false;
   record.failingSince = null;
   record.failures = 0;
@@ -89,7 +94,7 @@ export function recordOutcome(record: SourceRecord, t: number, outcome: Outcome)
     record.failingSince = null;
   } else {
     record.passes = 0;
-    record.failures++;
+    if (record.failures++ === 0) record.firstFailure = outcome.testRatio;
     record.failingSince ??= t;
   }
 }

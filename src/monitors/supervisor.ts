@@ -3,7 +3,7 @@ import type { EstimatorEvent, SourceHealth } from '../mission/estimate.js';
 import { InputError } from '../mission/input-error.js';
 import type { Measurement } from '../mission/measurement.js';
 import type { Sensor } from '../mission/mission.js';
-import { GATE_SIGMAS, type Outcome } from './outcome.js';
+import { GATE_SIGMAS, type Outcome, passes } from './outcome.js';
 import { createRecord, failingFor, healthOf, isHolding, recordOutcome, type SourceRecord } from './source-record.js';
 
 export interface Source {
@@ -24,10 +24,10 @@ const PATIENCE_S = {
   near: 1.5,
   /** It has jumped. */
   far: 10,
-  /** It came back from an outage far off, as receivers do while they reacquire. */
+  /** It came back from an outage far off, as receivers do while they reacquire, or it was found faulty before. */
   farOnReturn: 30,
 };
-const FAR_SIGMAS = 30;
+const FAR_SIGMAS = 15;
 const FAULTY_AFTER_S = 3;
 const PASSES_TO_RECOVER = 5;
 
@@ -85,28 +85,30 @@ export function observe(supervisor: Supervisor, name: string, record: SourceReco
 }
 
 /** Marks a source that has been failing for a while as faulty. The caller knows that the estimate is right. */
-export function blame(supervisor: Supervisor, name: string, record: SourceRecord, t: number): void {
+export function blame(supervisor: Supervisor, name: string, record: SourceRecord, t: number, unit = 'm'): void {
   if (record.faulty || failingFor(record, t) < FAULTY_AFTER_S) return;
   record.faulty = true;
-  const message = `${name} is off by ${Math.abs(record.innovation ?? 0).toPrecision(3)} while other sources agree`;
+  const message = `${name} is off by ${Math.abs(record.innovation ?? 0).toFixed(2)} ${unit} while other sources agree`;
   supervisor.events.push({ kind: 'source-faulty', t, source: name, message });
 }
 
-/** How long the estimate holds out against a source that is `testRatio` gates away. */
-export function patience(record: SourceRecord, testRatio: number): number {
-  if (testRatio * GATE_SIGMAS < FAR_SIGMAS) return PATIENCE_S.near;
-  return record.onProbation ? PATIENCE_S.farOnReturn : PATIENCE_S.far;
+function patience({ firstFailure, onProbation, faulty }: SourceRecord): number {
+  if (firstFailure * GATE_SIGMAS < FAR_SIGMAS) return PATIENCE_S.near;
+  return onProbation || faulty ? PATIENCE_S.farOnReturn : PATIENCE_S.far;
 }
 
-/** Records the outcome of a fix. Returns whether the estimate is locked out and has to be reset to that fix. */
-export function judgeFix(supervisor: Supervisor, source: Source, t: number, outcome: Outcome): boolean {
+/**
+ * Whether the estimate is locked out and has to be reset to this fix, whose outcome is not recorded yet. Where another
+ * source holds the estimate, it is the fixes that are marked as faulty.
+ */
+export function isLockedOut(supervisor: Supervisor, source: Source, t: number, outcome: Outcome): boolean {
   const { record, sensor } = source;
-  observe(supervisor, sensor.id, record, t, outcome);
-  if (failingFor(record, t) === 0) return false;
-  if (!isVouchedForByAnother(supervisor, source, t))
-    return failingFor(record, t) >= patience(record, outcome.testRatio);
-  blame(supervisor, sensor.id, record, t);
-  return false;
+  if (passes(outcome)) return false;
+  if (isVouchedForByAnother(supervisor, source, t)) {
+    record.overruledAt = t;
+    blame(supervisor, sensor.id, record, t);
+  }
+  return Math.min(failingFor(record, t), t - record.overruledAt) >= patience(record);
 }
 
 export function takeEvents(supervisor: Supervisor): EstimatorEvent[] {

@@ -11,6 +11,8 @@ export interface TriadMonitor {
   count: number;
   /** The means of the latest finished blocks, oldest first. */
   readonly means: Vec3[];
+  /** The mean of `means`. */
+  trend: Vec3;
   /** Two upper bounds on the squared noise density: from sample to sample, and from block to block. */
   densityBySample: Vec3;
   densityByBlock: Vec3;
@@ -31,6 +33,7 @@ export function createTriadMonitor(first: Vec3): TriadMonitor {
     squaredSteps: ZERO,
     count: 0,
     means: [],
+    trend: first,
     densityBySample: ZERO,
     densityByBlock: ZERO,
     squaredDensity: ZERO,
@@ -50,11 +53,6 @@ export function addReading(triad: TriadMonitor, reading: Vec3): void {
 /** The mean of the latest finished block. */
 export function blockMean(triad: TriadMonitor): Vec3 {
   return triad.means.at(-1) ?? triad.latest;
-}
-
-/** The mean of all blocks kept. */
-export function windowMean({ means, latest }: TriadMonitor): Vec3 {
-  return means.length ? scale(means.reduce(add), 1 / means.length) : latest;
 }
 
 /**
@@ -82,9 +80,9 @@ export function finishBlock(triad: TriadMonitor, duration: number): void {
   triad.squaredDensity = [lower(0), lower(1), lower(2)];
 
   if (means.push(mean) > BLOCKS_KEPT) means.shift();
+  triad.trend = scale(means.reduce(add), 1 / means.length);
   if (means.length === BLOCKS_KEPT) {
-    const centre = windowMean(triad);
-    triad.sway = Math.sqrt(means.reduce((sum, each) => sum + distance(each, centre) ** 2, 0) / BLOCKS_KEPT);
+    triad.sway = Math.sqrt(means.reduce((sum, each) => sum + distance(each, triad.trend) ** 2, 0) / BLOCKS_KEPT);
   }
   triad.sum = triad.squaredSteps = ZERO;
   triad.count = 0;

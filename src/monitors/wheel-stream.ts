@@ -1,10 +1,10 @@
 /** One wheel sensor's samples, of whatever layout, as the motion of the axle that does not steer. */
 import { IDENTITY, type Quat } from '../math/rotation.js';
-import { smoothingShare } from '../math/scalar.js';
 import type { Vec3 } from '../math/vec3.js';
 import type { WheelSample } from '../mission/measurement.js';
 import type { WheelSensor } from '../mission/mission.js';
 import { beat, type Cadence, createCadence, isOverdue } from './cadence.js';
+import { createScatter, type Scatter, watchScatter } from './scatter.js';
 
 export interface Twist {
   readonly speed: number;
@@ -25,17 +25,18 @@ export interface WheelStream {
   isNew: boolean;
   latest: Twist;
   previous: Twist;
-  /** The recent mean square of the speed's change from sample to sample. Wheels that slip read jerkily. */
-  squaredSpeedStep: number;
+  readonly speedScatter: Scatter;
+  readonly yawRateScatter: Scatter;
   /** The speed's rate of change, lightly smoothed. */
   acceleration: number;
   /** Since when every reading has been zero; null while they are not. */
   stillSince: number | null;
+  /** While set, its readings are tested against the estimate and not fused. */
+  onTrial: boolean;
 }
 
 /** After this long without a sample, the wheels no longer drive the prediction. */
 const TIMEOUT_S = 2.2;
-const JERK_MEMORY_S = 1;
 const ACCELERATION_MEMORY_S = 0.2;
 /** Beyond this share of the speed, plus a floor in m/s, one of two axles is slipping. */
 const AXLE_MISMATCH = { share: 0.1, floor: 0.1 };
@@ -85,8 +86,10 @@ export function startWheelStream(sensor: WheelSensor, leverArm: Vec3, sample: Wh
     isNew: true,
     latest: twist,
     previous: twist,
-    squaredSpeedStep: 0,
+    speedScatter: createScatter(),
+    yawRateScatter: createScatter(),
     acceleration: 0,
+    onTrial: false,
     stillSince: isStill(twist) ? sample.t : null,
   };
 }
@@ -101,7 +104,8 @@ export function addWheelSample(wheels: WheelStream, sample: WheelSample): void {
 
   const dt = sample.t - wheels.previousT;
   const step = wheels.latest.speed - wheels.previous.speed;
-  wheels.squaredSpeedStep += smoothingShare(dt, JERK_MEMORY_S) * (step ** 2 - wheels.squaredSpeedStep);
+  watchScatter(wheels.speedScatter, step);
+  watchScatter(wheels.yawRateScatter, (wheels.latest.yawRate ?? 0) - (wheels.previous.yawRate ?? 0));
   wheels.acceleration += (step - wheels.acceleration * dt) / (dt + ACCELERATION_MEMORY_S);
   wheels.stillSince = isStill(wheels.latest) ? (wheels.stillSince ?? wheels.previousT) : null;
 }

@@ -13,7 +13,7 @@ export interface Location {
 /** Anchors whose heights differ by less than this cannot tell above from below. */
 const LEVEL_WITHIN_M = 0.3;
 /** Sites put z = 0 on the floor as a rule, and the tag is then a little above it. */
-const HEIGHT_GUESS = { ground: { above: 0, sigma: 3 }, free: { above: 1, sigma: 10 } };
+const HEIGHT_GUESS = { ground: { above: 0, sigma: 1 }, free: { above: 1, sigma: 10 } };
 
 export function areLevel(anchors: readonly Vec3[]): boolean {
   const heights = anchors.map((anchor) => anchor[2]);

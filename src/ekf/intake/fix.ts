@@ -1,13 +1,12 @@
 /** Takes GNSS and position fixes: starts from them, fuses them, or gives way to them. */
-import { uniform } from '../../math/vec3.js';
 import type { Fix } from '../../models/fix.js';
 import { leverArmOf } from '../../models/platform.js';
-import type { Outcome } from '../../monitors/outcome.js';
-import { admit, recordOutcome, recordTrust } from '../../monitors/source-record.js';
-import { isVouchedForByAnother, judgeFix, type Source } from '../../monitors/supervisor.js';
+import { type Outcome, passes } from '../../monitors/outcome.js';
+import { admit, failingFor, trust } from '../../monitors/source-record.js';
+import { isLockedOut, isVouchedForByAnother, observe, type Source } from '../../monitors/supervisor.js';
 import { fuseFix, type FixOutcomes } from '../sources/fix.js';
 import { type Place, resetHeight } from '../start.js';
-import { advance, announceStart, correctAll, start, type Vehicle } from '../vehicle.js';
+import { advance, announceStart, correctAll, isOnTrial, start, type Vehicle } from '../vehicle.js';
 import { reset } from './reset.js';
 
 /** A start from a fix is wide, and the fix is then fused like any other, which ties it to the receiver's error. */
@@ -16,9 +15,9 @@ const UNKNOWN_HEIGHT_SIGMA = 100;
 const HEIGHT_PATIENCE_S = 10;
 
 function placeOf({ platform }: Vehicle, { position, sigmas, sensor }: Fix): Place {
-  const [x, y] = uniform(WIDENING * sigmas.horizontal);
-  const z = sigmas.vertical < Infinity ? WIDENING * sigmas.vertical : UNKNOWN_HEIGHT_SIGMA;
-  return { position, sigma: [x, y, z], leverArm: leverArmOf(platform, sensor) };
+  const horizontal = WIDENING * sigmas.horizontal;
+  const vertical = sigmas.vertical < Infinity ? WIDENING * sigmas.vertical : UNKNOWN_HEIGHT_SIGMA;
+  return { position, sigma: [horizontal, horizontal, vertical], leverArm: leverArmOf(platform, sensor) };
 }
 
 /** The height alone may be locked out, and is then reset alone. */
@@ -47,25 +46,22 @@ export function takeFix(vehicle: Vehicle, source: Source, fix: Fix): void {
   const fuse = (trial: boolean): FixOutcomes =>
     correctAll(vehicle, t, (filter) => fuseFix(filter, vehicle, fix, trial));
   advance(vehicle, t);
-  // Probation protects an estimate that something has held; a start that was only stated has yet to prove itself.
-  const trial = (admit(record, t) && vehicle.lastHeld !== null) || record.faulty;
+  admit(record, t);
   if (vehicle.bank.length === 0) {
     start(vehicle, t, [placeOf(vehicle, fix)]);
     announceStart(vehicle, t, sensor.id);
-    recordTrust(record, t);
+    trust(record, t);
   }
 
-  let outcomes = fuse(trial && (record.onProbation || record.faulty));
-  const isLockedOut = judgeFix(vehicle.supervisor, source, t, outcomes.horizontal);
-  if (isLockedOut || (vehicle.lastHeld === null && record.failures >= 3)) {
+  let outcomes = fuse(isOnTrial(vehicle, record));
+  const refutesStatedStart = vehicle.lastHeld === null && !passes(outcomes.horizontal) && failingFor(record, t) > 0;
+  if (refutesStatedStart || isLockedOut(vehicle.supervisor, source, t, outcomes.horizontal)) {
     reset(vehicle, t, sensor.id, [placeOf(vehicle, fix)]);
-    recordTrust(record, t);
+    trust(record, t);
     outcomes = fuse(false);
-    record.rejected--;
-    recordOutcome(record, t, outcomes.horizontal);
   }
+  observe(vehicle.supervisor, sensor.id, record, t, outcomes.horizontal);
   if (!outcomes.horizontal.fused) return;
-  record.onProbation = false;
   vehicle.lastHeld = t;
   if (sensor.type === 'gnss') vehicle.lastFix = { sensor: sensor.id, kind: fix.kind };
   if (outcomes.vertical) watchHeight(vehicle, source, fix, outcomes.vertical);

@@ -13,6 +13,9 @@ import { holdStill } from '../sources/standstill.js';
 import { fuseWheels } from '../sources/wheel.js';
 import { advance, type Vehicle } from '../vehicle.js';
 
+/** The wheels may have caused a lock-out, so after a reset the other sources have the first word on the speed. */
+const TRIAL_AFTER_RESET_S = 3;
+
 export function takeImu(vehicle: Vehicle, sensor: ImuSensor, record: SourceRecord, sample: ImuSample): void {
   const { driver } = vehicle;
   const { t } = sample;
@@ -28,7 +31,8 @@ export function takeImu(vehicle: Vehicle, sensor: ImuSensor, record: SourceRecor
   recordUse(record, t);
   if (!imu.blockFinished) return;
   for (const filter of vehicle.bank) {
-    if (!holdStill(filter, vehicle, imu, t)) constrainMotion(filter, vehicle, t, imu.blockDuration);
+    holdStill(filter, vehicle, imu, t);
+    constrainMotion(filter, vehicle, t, imu.blockDuration);
   }
 }
 
@@ -39,6 +43,7 @@ export function takeWheels(vehicle: Vehicle, sensor: WheelSensor, record: Source
   if (wheels && !areWheelsSilent(wheels, t)) addWheelSample(wheels, sample);
   else driver.wheels.set(sensor.id, (wheels = startWheelStream(sensor, leverArmOf(vehicle.platform, sensor), sample)));
   beat(record.cadence, t);
+  wheels.onTrial = record.faulty || (vehicle.lastReset !== null && t - vehicle.lastReset < TRIAL_AFTER_RESET_S);
   advance(vehicle, t, wheels);
 
   const { stream } = driver;
@@ -51,7 +56,7 @@ export function takeWheels(vehicle: Vehicle, sensor: WheelSensor, record: Source
   const [outcome] = vehicle.bank.map((filter) => fuseWheels(filter, vehicle, wheels, stream, t));
   // A sample inside a window shares the fate of the window before.
   if (outcome) observe(supervisor, sensor.id, record, t, outcome);
-  else if (record.failures > 0) record.rejected++;
+  else if (record.failures > 0 || wheels.onTrial) record.rejected++;
   else recordUse(record, t);
-  if (record.failures > 0 && isTracking(supervisor, t)) blame(supervisor, sensor.id, record, t);
+  if (record.failures > 0 && isTracking(supervisor, t)) blame(supervisor, sensor.id, record, t, 'm/s');
 }

@@ -1,38 +1,33 @@
 /** Takes ranges: starts from them, fuses them, and tells a faulty anchor from an estimate that has gone astray. */
 import { rotate } from '../../math/rotation.js';
-import { add, scale, uniform } from '../../math/vec3.js';
+import { add, multiplyEach, uniform } from '../../math/vec3.js';
 import type { RangeSample } from '../../mission/measurement.js';
 import type { Anchor, RangeSensor } from '../../mission/mission.js';
 import { rangeSigma } from '../../models/noise.js';
 import { leverArmOf } from '../../models/platform.js';
 import { beat } from '../../monitors/cadence.js';
-import {
-  admit,
-  failingFor,
-  isHolding,
-  recordOutcome,
-  recordTrust,
-  type SourceRecord,
-} from '../../monitors/source-record.js';
-import { blame, isVouchedForByAnother, linkOf, observe, patience, type Source } from '../../monitors/supervisor.js';
+import { admit, failingFor, isHolding, trust, type SourceRecord } from '../../monitors/source-record.js';
+import { blame, isVouchedForByAnother, linkOf, observe, type Source } from '../../monitors/supervisor.js';
 import { locate, type Location, unknownsOf } from '../../startup/locate.js';
 import { recentRanges, remember } from '../../startup/range-memory.js';
 import { partOf } from '../filter.js';
 import { fuseAnchorRange, fuseTagRange, type Ranging, type SurveyedAnchor } from '../sources/range.js';
 import type { Place } from '../start.js';
 import { sigmasOf } from '../state.js';
-import { advance, announceStart, correctAll, start, type TagSearch, type Vehicle } from '../vehicle.js';
+import { advance, announceStart, correctAll, isOnTrial, start, type TagSearch, type Vehicle } from '../vehicle.js';
 import { relocateAll, reset } from './reset.js';
 
 /** How long to wait for more anchors: with one to spare, and with the fewest that give a position. */
 const WAIT_S = { confirmed: 0.4, bare: 1.5 };
-const RETRY_S = 0.25;
+const RETRY_S = { search: 0.25, arbitration: 1 };
 /** The ranges that gave a place are fused as well, so it must count for little itself. */
 const WIDENING = 3;
+/** On the ground, the height's prior is most of what is known of it, and that is not used twice. */
+const GROUND_HEIGHT_WIDENING = 1.5;
 /** A range is too curved to linearise where the position's sigma exceeds both of these. */
 const VAGUE = { metres: 1.5, shareOfRange: 0.25 };
-/** How long the estimate holds out against anchors that are too few to prove it wrong. */
-const UNCONFIRMED_PATIENCE_S = 10;
+/** How long the estimate holds out against anchors that agree on another place, and against too few to agree. */
+const PATIENCE_S = { confirmed: 1.5, unconfirmed: 10 };
 
 function isSurveyed(anchor: Anchor | undefined): anchor is SurveyedAnchor {
   return anchor?.position !== undefined;
@@ -42,7 +37,7 @@ function placesOf({ platform }: Vehicle, sensor: RangeSensor, { candidates }: Lo
   const leverArm = leverArmOf(platform, sensor);
   return candidates.map(({ position, sigma, cost }) => ({
     position,
-    sigma: scale(sigma, WIDENING),
+    sigma: multiplyEach(sigma, [WIDENING, WIDENING, platform.motion === 'free' ? WIDENING : GROUND_HEIGHT_WIDENING]),
     leverArm,
     logWeight: -cost / 2,
   }));
@@ -56,7 +51,7 @@ function search(vehicle: Vehicle, tag: TagSearch, { sensor, t }: Ranging): Locat
   const spare = ranges.length - unknownsOf(vehicle.platform, sensor);
   const heardAll = ranges.length === [...anchors.values()].filter(isSurveyed).length;
   const isTime = heardAll || spare >= 3 || waited >= (spare > 0 ? WAIT_S.confirmed : WAIT_S.bare);
-  if (spare < 0 || !isTime || t - tag.lastAttempt < RETRY_S) return null;
+  if (spare < 0 || !isTime || t - tag.lastAttempt < RETRY_S.search) return null;
 
   tag.lastAttempt = t;
   const location = locate(vehicle.platform, sensor, ranges);
@@ -90,7 +85,7 @@ function acquire(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Rang
   } else if (location.isConfirmed) {
     relocateAll(vehicle, placesOf(vehicle, sensor, location));
   }
-  recordTrust(source.record, t);
+  trust(source.record, t);
   vehicle.lastHeld = t;
   return true;
 }
@@ -106,14 +101,13 @@ function arbitrate(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Ra
     return;
   }
   const failing = failingFor(link, t);
-  if (failing < patience(source.record, vehicle.lastHeld === null ? 0 : (link.testRatio ?? 0)) && failing < 3) return;
-  if (t - tag.lastAttempt < 4 * RETRY_S) return;
+  if (failing < PATIENCE_S.confirmed || t - tag.lastAttempt < RETRY_S.arbitration) return;
   tag.lastAttempt = t;
 
   const { body } = vehicle.bank[0].state;
   const leverArm = leverArmOf(platform, sensor);
   const tagPosition = add(body.position.value, rotate(body.attitude.value, leverArm));
-  const agreeing = [...source.links.values()].filter((each) => isHolding(each, t) && each.failures < 3).length;
+  const agreeing = [...source.links.values()].filter((each) => isHolding(each, t) && failingFor(each, t) === 0).length;
   const isPinned = agreeing >= unknownsOf(platform, sensor);
   const location = locate(platform, sensor, recentRanges(tag.memory, vehicle.surroundings.anchors, t));
   const isHere = location?.candidates.some(({ position, sigma }) =>
@@ -125,12 +119,12 @@ function arbitrate(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Ra
     places = placesOf(vehicle, sensor, location);
   } else if (isPinned) {
     blame(supervisor, name, link, t);
-  } else if (failing >= UNCONFIRMED_PATIENCE_S) {
+  } else if (failing >= PATIENCE_S.unconfirmed) {
     places = [{ position: tagPosition, sigma: uniform(Math.abs(link.innovation ?? 0)), leverArm }];
   }
   if (!places) return;
   reset(vehicle, t, sensor.id, places);
-  for (const record of [source.record, ...source.links.values()]) recordTrust(record, t);
+  for (const record of [source.record, ...source.links.values()]) trust(record, t);
 }
 
 function takeAnchorRange(vehicle: Vehicle, { record }: Source, fromId: string, ranging: Ranging): void {
@@ -165,15 +159,14 @@ export function takeRange(vehicle: Vehicle, sensor: RangeSensor, source: Source,
   admit(record, t);
   if (!acquire(vehicle, source, tag, ranging)) return;
 
-  const trial = (record.onProbation && vehicle.lastHeld !== null) || link.faulty;
+  const trial = isOnTrial(vehicle, record) || link.faulty;
   const outcome = correctAll(vehicle, t, (filter) => fuseTagRange(filter, vehicle, ranging, trial));
   observe(vehicle.supervisor, `${sensor.id}/${anchor.id}`, link, t, outcome);
+  // An anchor that is known to be faulty casts no doubt on the tag.
   if (link.faulty && !record.faulty) record.rejected++;
-  else if (record.faulty) observe(vehicle.supervisor, sensor.id, record, t, outcome);
-  else recordOutcome(record, t, outcome);
+  else observe(vehicle.supervisor, sensor.id, record, t, outcome);
 
   if (outcome.fused) {
-    record.onProbation = false;
     vehicle.lastHeld = t;
   } else if (failingFor(link, t) > 0) {
     arbitrate(vehicle, source, tag, ranging, link);

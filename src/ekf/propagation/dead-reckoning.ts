@@ -14,15 +14,15 @@ import type { WheelStep } from './driver.js';
 const DRIFT = {
   along: 0.015,
   across: 0.01,
-  yawPerMetre: 0.003,
-  yawPerRadian: 0.015,
+  yawPerMetre: 0.002,
+  yawPerRadian: 0.007,
   /** The slope changes unseen. */
   tilt: 0.015,
 };
 /** In rad per √s: of wheels that measure their turn, and of those that do not. */
 const YAW_WALK = { measured: 0.002, unmeasured: 0.3 };
-/** A jerk in the wheels' speed may be slip that goes on for about this long. */
-const SLIP_DURATION_S = 0.3;
+/** What slipping wheels get wrong, in m and rad per √s. */
+const SLIP = { along: 0.3, across: 0.3, yaw: 0.5 };
 const VELOCITY_SIGMA = 0.05;
 
 const transition = new Transition();
@@ -74,17 +74,21 @@ export function roll(
   coupleThroughTurn(calibration.turn.curvature, -step.forward);
 }
 
+/** @param doubt from 0 to 1: how strongly the other sensors suggest that the wheels slip */
 export function propagateWheels(
   state: State,
   calibration: WheelCalibration,
   step: WheelStep,
   onFlatFloor: boolean,
+  doubt: number,
 ): void {
   const { body, covariance } = state;
   const { dt, wheels } = step;
+  const speedSigma = calibration.stated.speed ?? wheels.speedScatter.sigma;
+  const yawRateSigma = calibration.stated.yawRate ?? wheels.yawRateScatter.sigma;
   roll(body, calibration, step, transition);
   transform(covariance, transition);
-  addNoise(state, body.velocity, VELOCITY_SIGMA ** 2 + wheels.squaredSpeedStep);
+  addNoise(state, body.velocity, VELOCITY_SIGMA ** 2 + speedSigma ** 2 + doubt * SLIP.along ** 2);
 
   const way = Math.hypot(step.forward, step.sideways);
   ageWheelCalibration(state, calibration, way, dt);
@@ -94,17 +98,14 @@ export function propagateWheels(
   const addAlong = (column: number, axis: Vec3, variance: number): void =>
     addVarianceAlong(covariance, column, rotate(missionFromAxle, axis), variance);
   const period = wheels.cadence.period ?? dt;
-  const slip = wheels.squaredSpeedStep * SLIP_DURATION_S;
-  addAlong(body.position.column, UNIT_X, DRIFT.along ** 2 * way + (calibration.stated.speed ** 2 * period + slip) * dt);
-  addAlong(body.position.column, UNIT_Y, DRIFT.across ** 2 * way);
+  const alongPerSecond = speedSigma ** 2 * period + doubt * SLIP.along ** 2;
+  addAlong(body.position.column, UNIT_X, alongPerSecond * dt + DRIFT.along ** 2 * way);
+  addAlong(body.position.column, UNIT_Y, DRIFT.across ** 2 * way + doubt * SLIP.across ** 2 * dt);
 
   const yawWalk = wheels.latest.yawRate === null ? YAW_WALK.unmeasured : YAW_WALK.measured;
-  const yawByTime = (yawWalk ** 2 + calibration.stated.yawRate ** 2 * period) * dt;
-  addAlong(
-    body.attitude.column,
-    UNIT_Z,
-    yawByTime + DRIFT.yawPerMetre ** 2 * way + DRIFT.yawPerRadian ** 2 * Math.abs(step.turn),
-  );
+  const yawPerSecond = yawWalk ** 2 + yawRateSigma ** 2 * period + doubt * SLIP.yaw ** 2;
+  const yawByWay = DRIFT.yawPerMetre ** 2 * way + DRIFT.yawPerRadian ** 2 * Math.abs(step.turn);
+  addAlong(body.attitude.column, UNIT_Z, yawPerSecond * dt + yawByWay);
   if (onFlatFloor) return;
   addAlong(body.attitude.column, UNIT_X, DRIFT.tilt ** 2 * way);
   addAlong(body.attitude.column, UNIT_Y, DRIFT.tilt ** 2 * way);

@@ -1,13 +1,14 @@
 /** Strapdown prediction from an IMU. docs/filter.md derives the transition. */
 import { compose, fromRotationVector, normalize, rotate, rotateBack } from '../../math/rotation.js';
 import { smoothingShare } from '../../math/scalar.js';
-import { add, addScaled, AXES, blend, cross, scale, type Vec3, ZERO } from '../../math/vec3.js';
+import { add, addScaled, AXES, blend, cross, scale, subtract, type Vec3, ZERO } from '../../math/vec3.js';
 import type { ImuSensor } from '../../mission/mission.js';
 import { usableSigma } from '../../models/noise.js';
 import type { Surroundings } from '../../models/surroundings.js';
-import { correctTriad, type TriadCalibration } from '../../models/turning.js';
+import { type TriadCalibration, triadCorrection } from '../../models/turning.js';
 import type { Body } from '../../models/variable.js';
 import { addVarianceAlong, transform } from '../covariance.js';
+import type { Context } from '../filter.js';
 import { addNoise, addVector, type State } from '../state.js';
 import { Transition } from '../transition.js';
 import type { InertialStep } from './driver.js';
@@ -31,8 +32,13 @@ const HIGHEST_NOISE_SHARE = 1e4;
 /** How fast the readings can change unseen while samples are missing, per second. */
 const AGILITY = { force: 3, rate: 0.7 };
 const ACCELERATION_MEMORY_S = 0.05;
-const VIB_A = 1,
-  VIB_G = 1;
+/**
+ * A vehicle that is free to swing and tumble turns every small error of timing and lever arm into one of acceleration,
+ * so the briskness of its motion counts as noise, by this factor.
+ */
+const FREE_MOTION_NOISE = 2;
+/** The monitors' densities are upper bounds. Much of the accelerometers' is real motion, which integrates correctly. */
+const FORCE_NOISE_SHARE = 0.5;
 
 const transition = new Transition();
 
@@ -66,14 +72,15 @@ export function addInertialCalibration(state: State, sensor: ImuSensor): Inertia
 export function strapdown(
   { position, velocity, attitude }: Body,
   { accel, gyro }: InertialCalibration,
-  { dt, deltaVelocity, deltaAngle }: InertialStep,
+  { dt, deltaVelocity, deltaAngle, imu }: InertialStep,
   { gravity, earthRate }: Surroundings,
   out: Transition,
 ): Vec3[] {
-  const turn = addScaled(correctTriad(gyro, deltaAngle, dt), rotateBack(attitude.value, earthRate), -dt);
+  const rateCorrection = subtract(triadCorrection(gyro, imu.rate.trend), rotateBack(attitude.value, earthRate));
+  const turn = addScaled(deltaAngle, rateCorrection, dt);
   const halfTurn = fromRotationVector(scale(turn, 0.5));
   const midway = compose(attitude.value, halfTurn);
-  const push = rotate(midway, correctTriad(accel, deltaVelocity, dt));
+  const push = rotate(midway, addScaled(deltaVelocity, triadCorrection(accel, imu.force.trend), dt));
   const fall = addScaled(gravity, cross(earthRate, velocity.value), -2);
   const speedUp = addScaled(push, fall, dt);
 
@@ -87,9 +94,9 @@ export function strapdown(
   out.coupleTurn(velocity, attitude, push);
   for (let axis = 0; axis < 3; axis++) {
     out.couple(velocity, accel.bias, axis, bodyAxes[axis], -dt);
-    out.couple(velocity, accel.scale, axis, bodyAxes[axis], deltaVelocity[axis]);
+    out.couple(velocity, accel.scale, axis, bodyAxes[axis], imu.force.trend[axis] * dt);
     out.couple(attitude, gyro.bias, axis, bodyAxes[axis], -dt);
-    out.couple(attitude, gyro.scale, axis, bodyAxes[axis], deltaAngle[axis]);
+    out.couple(attitude, gyro.scale, axis, bodyAxes[axis], imu.rate.trend[axis] * dt);
   }
   return bodyAxes;
 }
@@ -98,7 +105,7 @@ export function propagateInertial(
   state: State,
   calibration: InertialCalibration,
   step: InertialStep,
-  surroundings: Surroundings,
+  { surroundings, platform }: Context,
 ): void {
   const { body, covariance } = state;
   const { dt, imu, gap } = step;
@@ -107,11 +114,13 @@ export function propagateInertial(
   const bodyAxes = strapdown(body, calibration, step, surroundings, transition);
   transform(covariance, transition);
 
+  const briskness = platform.motion === 'free' ? FREE_MOTION_NOISE : 0;
   const forceFloor = noise.accel ** 2 + AGILITY.force ** 2 * gap ** 3;
   const rateFloor = noise.gyro ** 2 + AGILITY.rate ** 2 * gap ** 3;
   for (let axis = 0; axis < 3; axis++) {
-    const force = forceFloor + VIB_A * imu.force.squaredDensity[axis];
-    const rate = rateFloor + VIB_G * imu.rate.squaredDensity[axis];
+    const force =
+      forceFloor + FORCE_NOISE_SHARE * imu.force.squaredDensity[axis] + briskness * imu.force.densityByBlock[axis];
+    const rate = rateFloor + imu.rate.squaredDensity[axis];
     addVarianceAlong(covariance, body.velocity.column, bodyAxes[axis], force * dt);
     addVarianceAlong(covariance, body.attitude.column, bodyAxes[axis], rate * dt);
   }
@@ -119,6 +128,6 @@ export function propagateInertial(
   addNoise(state, calibration.gyro.bias, noise.gyroBiasWalk ** 2 * dt);
 
   if (dt === 0) return;
-  const acceleration = scale(addScaled(body.velocity.value, velocityBefore, -1), 1 / dt);
+  const acceleration = scale(subtract(body.velocity.value, velocityBefore), 1 / dt);
   calibration.acceleration = blend(calibration.acceleration, acceleration, smoothingShare(dt, ACCELERATION_MEMORY_S));
 }

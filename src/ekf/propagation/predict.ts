@@ -1,6 +1,6 @@
-import { ZERO } from '../../math/vec3.js';
 import { roughlyLevel } from '../../models/level.js';
 import { upOf } from '../../models/surroundings.js';
+import { doubtOf } from '../../monitors/dissent.js';
 import type { Context, Filter } from '../filter.js';
 import { wheelAidOf } from '../sources/wheel.js';
 import { forgetAxis } from '../state.js';
@@ -10,8 +10,6 @@ import type { Step, WheelStep } from './driver.js';
 import { addInertialCalibration, propagateInertial } from './inertial.js';
 import { propagateSteady } from './steady.js';
 
-/** After this long without any measurement, a vehicle is likelier to have stopped than to have gone straight on. */
-const LONGEST_EXTRAPOLATION_S = 10;
 /** A longer silence adds no more doubt: the position is as good as unknown, and the numbers stay in range. */
 const LONGEST_STEP_S = 120;
 /** With the slope's random walk, this holds an unmeasured tilt to about 0.06 rad. */
@@ -33,20 +31,19 @@ export function pinToFloor({ state }: Filter, { platform }: Context): void {
   forgetAxis(state, position, 2, 0);
 }
 
-export function predict(filter: Filter, context: Context, step: Step): void {
+export function predict(filter: Filter, context: Context, step: Step, t: number): void {
   const { state } = filter;
   filter.drive = step.kind;
   if (step.kind === 'inertial') {
     const { sensor } = step.imu;
     if (!filter.imus.has(sensor.id)) filter.imus.set(sensor.id, addInertialCalibration(state, sensor));
-    propagateInertial(state, filter.imus.get(sensor.id)!, step, context.surroundings);
+    propagateInertial(state, filter.imus.get(sensor.id)!, step, context);
   } else if (step.kind === 'wheel') {
     const onFlatFloor = context.platform.floor !== null;
-    propagateWheels(state, wheelAidOf(filter, step.wheels).calibration, step, onFlatFloor);
+    propagateWheels(state, wheelAidOf(filter, step.wheels).calibration, step, onFlatFloor, doubtOf(filter.dissent, t));
     if (!onFlatFloor) keepRoughlyLevel(filter, context, step);
   } else {
-    if (step.dt > LONGEST_EXTRAPOLATION_S) state.body.velocity.value = ZERO;
-    propagateSteady(state, filter.manoeuvres, Math.min(step.dt, LONGEST_STEP_S));
+    propagateSteady(state, filter.manoeuvres, t, Math.min(step.dt, LONGEST_STEP_S));
   }
   pinToFloor(filter, context);
 }

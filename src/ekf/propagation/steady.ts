@@ -1,5 +1,5 @@
 /** Prediction at constant velocity, where nothing measures the motion. */
-import { addScaled } from '../../math/vec3.js';
+import { addScaled, multiplyEach, UNIT_Z } from '../../math/vec3.js';
 import { accelerationDensities, type Manoeuvres } from '../../monitors/manoeuvres.js';
 import { addCrossCovariance, addVariance, transform } from '../covariance.js';
 import { sigmaOf, type State } from '../state.js';
@@ -8,18 +8,27 @@ import { Transition } from '../transition.js';
 /** How fast a vehicle turns unseen, in rad per √s. */
 const YAW_WALK = 0.4;
 
+/** After this long without any measurement, a vehicle is likelier to have stopped than to have gone straight on. */
+const LONGEST_EXTRAPOLATION_S = 10;
+/** Slopes end, so a rate of climb on the ground fades in about this time. */
+const CLIMB_FADES_S = 5;
+
 const transition = new Transition();
 
-/** @param densities of the white acceleration along each axis, in (m/s)² per second */
-export function propagateSteady(state: State, manoeuvres: Manoeuvres, dt: number): void {
+export function propagateSteady(state: State, manoeuvres: Manoeuvres, t: number, dt: number): void {
   const { position, velocity, attitude } = state.body;
   const { covariance } = state;
-  position.value = addScaled(position.value, velocity.value, dt);
+  if (dt <= LONGEST_EXTRAPOLATION_S) position.value = addScaled(position.value, velocity.value, dt);
   transition.clear();
   transition.coupleAll(position, velocity, dt);
+  if (manoeuvres.motion === 'ground') {
+    const kept = Math.exp(-dt / CLIMB_FADES_S);
+    velocity.value = multiplyEach(velocity.value, [1, 1, kept]);
+    transition.couple(velocity, velocity, 2, UNIT_Z, kept - 1);
+  }
   transform(covariance, transition);
 
-  accelerationDensities(manoeuvres).forEach((density, axis) => {
+  accelerationDensities(manoeuvres, t, velocity.value).forEach((density, axis) => {
     addVariance(covariance, position.column + axis, (density * dt ** 3) / 3);
     addCrossCovariance(covariance, position.column + axis, velocity.column + axis, (density * dt ** 2) / 2);
     addVariance(covariance, velocity.column + axis, density * dt);

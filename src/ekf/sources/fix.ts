@@ -7,6 +7,7 @@ import { leverArmOf } from '../../models/platform.js';
 import { pointPosition } from '../../models/position.js';
 import type { ScalarVariable, VectorVariable } from '../../models/variable.js';
 import { pointVelocity } from '../../models/velocity.js';
+import { noteDissent } from '../../monitors/dissent.js';
 import { fixScatter, type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
 import { type Context, type Filter, partOf } from '../filter.js';
 import { accelerationOf, angularRateOf } from '../rates.js';
@@ -29,6 +30,7 @@ export interface FixOutcomes {
   readonly vertical: UpdateOutcome | null;
 }
 
+const DISSENT_WEIGHT = 0.2;
 const VELOCITY_DELAY_PRIOR_S = 0.1;
 
 function addFixAid({ state }: Filter, { sensor }: Fix): FixAid {
@@ -56,7 +58,7 @@ function fuseVelocity(filter: Filter, context: Context, aid: FixAid, fix: Fix): 
     sigma,
     delay: acceleration ? { seconds: aid.velocityDelay, acceleration } : undefined,
   };
-  filter.logWeight += update(state, pointVelocity, input, { noise: aid.velocityNoise }).logLikelihood;
+  filter.evidence += update(state, pointVelocity, input, { noise: aid.velocityNoise }).logLikelihood;
   if (fix.velocity.hasVertical && context.platform.floor === null) {
     update(state, pointVelocity, { ...input, axes: [fix.up], sigma: 2 * sigma });
   }
@@ -77,7 +79,8 @@ export function fuseFix(filter: Filter, context: Context, fix: Fix, trial: boole
   };
 
   const horizontal = along([fix.east, fix.north], sigmas.horizontal, aid.horizontalNoise, trial);
-  filter.logWeight += horizontal.logLikelihood;
+  filter.evidence += horizontal.logLikelihood;
+  if (!trial) noteDissent(filter.dissent, fix.t, horizontal, DISSENT_WEIGHT);
   if (!horizontal.fused) return { horizontal, vertical: null };
 
   const hasHeight = context.platform.floor === null && sigmas.vertical < Infinity;

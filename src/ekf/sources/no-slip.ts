@@ -9,7 +9,7 @@ import { areWheelsSilent, type WheelStream } from '../../monitors/wheel-stream.j
 import type { Context, Filter } from '../filter.js';
 import { accelerationOf, angularRateOf } from '../rates.js';
 import { addScalar, type State } from '../state.js';
-import { update } from '../update.js';
+import { update, type UpdateOptions } from '../update.js';
 
 export interface NoSlipAid {
   readonly left: SlideCalibration;
@@ -73,6 +73,8 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
   const missionFromAxle = compose(body.attitude.value, axle.bodyFromAxle);
   const [forwardLoad, sideLoad] = rotateBack(missionFromAxle, accelerationOf(filter, context) ?? ZERO);
   const { axleShift } = aid;
+  // At rest nothing slides, which says nothing of how much it does on the move.
+  const learning = (noise: NoiseLevel): UpdateOptions => (filter.standing ? {} : { noise });
 
   const sideways = {
     axle,
@@ -82,18 +84,18 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
     load: sideLoad,
     speed: wheels?.latest.lateral ?? 0,
   } as const;
-  filter.logWeight += update(
+  filter.evidence += update(
     state,
     noSlip,
     { ...sideways, sigma: SIGMA.left * aid.leftNoise.factor },
-    { noise: aid.leftNoise },
+    learning(aid.leftNoise),
   ).logLikelihood;
   if (!onFlatFloor) {
     const upwards = { axle, axleShift, axis: 'up', calibration: aid.up, load: forwardLoad, speed: 0 } as const;
-    update(state, noSlip, { ...upwards, sigma: SIGMA.up * aid.upNoise.factor }, { noise: aid.upNoise });
+    update(state, noSlip, { ...upwards, sigma: SIGMA.up * aid.upNoise.factor }, learning(aid.upNoise));
   }
 
   const reverseSpeed = -rotateBack(missionFromAxle, body.velocity.value)[0];
   if (!wheels && reverseSpeed > 0)
-    filter.logWeight -= Math.LN2 * span * Math.min(reverseSpeed / UNLIKELY_REVERSE_SPEED, 5) ** 2;
+    filter.evidence -= Math.LN2 * span * Math.min(reverseSpeed / UNLIKELY_REVERSE_SPEED, 5) ** 2;
 }

@@ -5,6 +5,7 @@ import { leverArmOf, type Platform } from '../../models/platform.js';
 import { pointPosition } from '../../models/position.js';
 import { anchorRange, tagRange } from '../../models/range.js';
 import { CONSTANT, type ScalarVariable, type VectorVariable } from '../../models/variable.js';
+import { noteDissent } from '../../monitors/dissent.js';
 import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
 import { type Context, type Filter, partOf } from '../filter.js';
 import { addScalar, addVector, relax, removeVariable, sigmaOf, sigmasOf, type State } from '../state.js';
@@ -36,6 +37,7 @@ export interface AnchorPart {
 
 export interface RangeAid {
   readonly scale: ScalarVariable;
+  readonly anchorOffsetPrior: number;
   /** By sensor id. */
   readonly tags: Map<string, { readonly offset: ScalarVariable; readonly noise: NoiseLevel }>;
   readonly anchors: Map<string, AnchorPart>;
@@ -44,22 +46,32 @@ export interface RangeAid {
 const PRIOR = {
   /** Without a second measure of length, a wrong scale and a wrong position look alike, so little is allowed. */
   scale: { measurable: 0.04, unmeasurable: 0.005 },
-  tagOffset: 0.15,
-  anchorOffset: 0.05,
+  tagOffset: 0.08,
+  /** Likewise where the height is free: it is weakly held, and would soak up whatever the offsets get wrong. */
+  anchorOffset: { onGround: 0.07, free: 0.03 },
 };
-const MULTIPATH = { share: 0.4, lengthM: 1, timeS: 30 };
+/** Its sigma as a share of the range's, which grows with distance; and the way and time over which it changes. */
+const MULTIPATH = { share: 0.4, sharePerMetre: 0.03, largestShare: 0.8, lengthM: 2, timeS: 5 };
+/** Ranges are linearised at an anchor's prior, which a wider one would not bear. */
+const VAGUEST_ANCHOR_SIGMA = 10;
 const OUT_OF_REACH_S = 30;
+const DISSENT_WEIGHT = 0.15;
 const ITERATIONS = 4;
-/** A blocked path makes a range too long, never too short. */
-const KNEE_SIGMAS = { long: 1.2, short: 2 };
+/** A blocked path makes a range too long, never too short, so long ones lose weight sooner. */
+const LONG_KNEE_SIGMAS = 1;
 /** Two anchors' range has the same error for ever, so this many samples count as one, and later ones as nothing. */
 const SAMPLES_PER_PAIR = 20;
 const TAG_HEIGHT_SIGMA = 0.05;
 
-function addRangeAid(state: State, { sensors }: Platform): RangeAid {
+function addRangeAid(state: State, { sensors, motion }: Platform): RangeAid {
   const isMeasurable = sensors.some(({ type }) => type === 'wheel' || type === 'gnss' || type === 'position');
   const scale = addScalar(state, 'range/scale', isMeasurable ? PRIOR.scale.measurable : PRIOR.scale.unmeasurable);
-  return { scale, tags: new Map(), anchors: new Map() };
+  const anchorOffsetPrior = motion === 'free' ? PRIOR.anchorOffset.free : PRIOR.anchorOffset.onGround;
+  return { scale, anchorOffsetPrior, tags: new Map(), anchors: new Map() };
+}
+
+function multipathSigma({ sigma, range }: Ranging): number {
+  return sigma * Math.min(MULTIPATH.share + MULTIPATH.sharePerMetre * range, MULTIPATH.largestShare);
 }
 
 function park(state: State, part: AnchorPart): void {
@@ -68,18 +80,24 @@ function park(state: State, part: AnchorPart): void {
 }
 
 /** Brings an anchor into the state, and takes out those long unheard, so that a large site costs no more than a small one. */
-function activeAnchor(state: State, aid: RangeAid, { anchor, t, sigma }: Ranging): AnchorPart {
+function activeAnchor(state: State, aid: RangeAid, ranging: Ranging): AnchorPart {
+  const { anchor, t } = ranging;
   const known = aid.anchors.get(anchor.id);
   if (known && !known.parked) return known;
   for (const other of aid.anchors.values())
     if (!other.parked && t - other.lastHeard > OUT_OF_REACH_S) park(state, other);
 
   const name = `range/${anchor.id}`;
-  const positionSigma = known?.parked?.positionSigma ?? Math.min(anchor.sigma ?? 0, 1e3);
+  const positionSigma = known?.parked?.positionSigma ?? Math.min(anchor.sigma ?? 0, VAGUEST_ANCHOR_SIGMA);
   const part = {
     position: addVector(state, `${name}/position`, positionSigma, known?.position.value ?? anchor.position),
-    offset: addScalar(state, `${name}/offset`, known?.parked?.offsetSigma ?? PRIOR.anchorOffset, known?.offset.value),
-    multipath: addScalar(state, `${name}/multipath`, MULTIPATH.share * sigma),
+    offset: addScalar(
+      state,
+      `${name}/offset`,
+      known?.parked?.offsetSigma ?? aid.anchorOffsetPrior,
+      known?.offset.value,
+    ),
+    multipath: addScalar(state, `${name}/multipath`, multipathSigma(ranging)),
     lastHeard: t,
     lastPlace: state.body.position.value,
     parked: null,
@@ -98,11 +116,12 @@ export function dropAnchor({ state, ranges }: Filter, id: string): void {
   for (const other of ranges.anchors.values()) other.pairCounts.delete(id);
 }
 
-function ageMultipath(state: State, part: AnchorPart, { t, sigma }: Ranging): void {
+function ageMultipath(state: State, part: AnchorPart, ranging: Ranging): void {
+  const { t } = ranging;
   const dt = t - part.lastHeard;
   const place = state.body.position.value;
   const kept = Math.exp(-distance(place, part.lastPlace) / MULTIPATH.lengthM - dt / MULTIPATH.timeS);
-  relax(state, part.multipath, kept, MULTIPATH.share * sigma);
+  relax(state, part.multipath, kept, multipathSigma(ranging));
   part.lastHeard = t;
   part.lastPlace = place;
 }
@@ -113,7 +132,7 @@ export function fuseTagRange(filter: Filter, { platform }: Context, ranging: Ran
   const aid = (filter.ranges ??= addRangeAid(state, platform));
   const tag = partOf(aid.tags, sensor.id, () => ({
     offset: addScalar(state, `${sensor.id}/offset`, PRIOR.tagOffset),
-    noise: noiseLevel(1, 0.3, 10),
+    noise: noiseLevel(1, 0.5, 10),
   }));
   const anchor = activeAnchor(state, aid, ranging);
   ageMultipath(state, anchor, ranging);
@@ -141,11 +160,11 @@ export function fuseTagRange(filter: Filter, { platform }: Context, ranging: Ran
   const outcome = update(state, tagRange, input, {
     trial,
     iterations: ITERATIONS,
-    kneeSigmas: KNEE_SIGMAS.short,
-    highKneeSigmas: KNEE_SIGMAS.long,
+    highKneeSigmas: LONG_KNEE_SIGMAS,
     noise: tag.noise,
   });
-  filter.logWeight += outcome.logLikelihood;
+  filter.evidence += outcome.logLikelihood;
+  if (!trial) noteDissent(filter.dissent, ranging.t, outcome, DISSENT_WEIGHT);
   return outcome;
 }
 

@@ -1,5 +1,6 @@
 /** Wheels as a correction of an IMU's prediction. Their samples are averaged over a tenth of a second. */
 import { compose, rotate } from '../../math/rotation.js';
+import { smoothingShare } from '../../math/scalar.js';
 import { dot, scale, subtract, UNIT_X, UNIT_Z, type Vec3, ZERO } from '../../math/vec3.js';
 import { wheelSpeed } from '../../models/rolling.js';
 import { wheelYawRate } from '../../models/turning.js';
@@ -27,6 +28,7 @@ export interface WheelAid {
   readonly calibration: WheelCalibration;
   delay: ScalarVariable | null;
   window: Window | null;
+  trend: number;
   readonly speedNoise: NoiseLevel;
   readonly yawRateNoise: NoiseLevel;
 }
@@ -42,7 +44,8 @@ export function wheelAidOf(filter: Filter, wheels: WheelStream): WheelAid {
     calibration: addWheelCalibration(filter.state, wheels),
     delay: null,
     window: null,
-    speedNoise: noiseLevel(1, 0.5, 10),
+    trend: wheels.latest.speed,
+    speedNoise: noiseLevel(1, 1, 10),
     yawRateNoise: noiseLevel(1, 0.3, 20),
   }));
 }
@@ -59,13 +62,13 @@ function fuseYawRate(
   const gyroDuration = (imu.cadence.last ?? window.gyroT) - window.gyroT;
   if (!gyro || gyroDuration === 0 || wheels.latest.yawRate === null || isStill(wheels.latest)) return;
   const input = {
-    gyro,
+    gyroBias: gyro.bias,
     wheels: aid.calibration.turn,
     up: rotate(wheels.bodyFromAxle, UNIT_Z),
     gyroReading: scale(subtract(imu.turned, window.gyroTurned), 1 / gyroDuration),
     yawRate: window.turn / duration,
     speed: window.forward / duration,
-    sigma: (aid.calibration.stated.yawRate || USUAL_SIGMA.yawRate) * aid.yawRateNoise.factor,
+    sigma: (aid.calibration.stated.yawRate ?? USUAL_SIGMA.yawRate) * aid.yawRateNoise.factor,
   };
   update(filter.state, wheelYawRate, input, { noise: aid.yawRateNoise, gateSigmas: SLIP_GATE_SIGMAS });
 }
@@ -109,23 +112,22 @@ export function fuseWheels(
   aid.delay ??= addScalar(state, `${wheels.sensor.id}/delay`, DELAY_PRIOR_S);
   const speed = window.forward / duration;
   const forward = rotate(compose(state.body.attitude.value, bodyFromAxle), UNIT_X);
-  const usualSigma = Math.hypot(
-    Math.max(calibration.stated.speed, 0.01) > 0.01 ? calibration.stated.speed : USUAL_SIGMA.speed,
-    USUAL_SIGMA.speedShare * speed,
-  );
+  const usualSigma = Math.hypot(calibration.stated.speed ?? USUAL_SIGMA.speed, USUAL_SIGMA.speedShare * speed);
   const input = {
     axle: { body: state.body, bodyFromAxle, leverArm, angularRate: angularRateOf(filter, context) ?? ZERO },
     scale: calibration.scale,
     delay: aid.delay,
     speed,
     window: duration,
+    trend: aid.trend,
     forwardAcceleration: dot(forward, accelerationOf(filter, context) ?? ZERO),
     sigma: usualSigma * aid.speedNoise.factor,
   };
   // Wheels at rest read an exact zero, which says nothing of their noise on the move.
   const noise = isStill(wheels.latest) ? undefined : aid.speedNoise;
-  const outcome = update(state, wheelSpeed, input, { noise, gateSigmas: SLIP_GATE_SIGMAS });
-  filter.logWeight += outcome.logLikelihood;
+  const outcome = update(state, wheelSpeed, input, { noise, trial: wheels.onTrial, gateSigmas: SLIP_GATE_SIGMAS });
+  filter.evidence += outcome.logLikelihood;
+  aid.trend = isStill(wheels.latest) ? 0 : aid.trend + smoothingShare(duration, 0.3) * (speed - aid.trend);
   if (outcome.fused) fuseYawRate(filter, aid, wheels, imu, window, duration);
   return outcome;
 }
