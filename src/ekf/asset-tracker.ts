@@ -189,7 +189,7 @@ export class AssetTracker implements Estimator {
     const [{ record }] = asset.supervisor.sources.values();
     asset.axes = startAxes(asset, fix);
     asset.course = null;
-    trust(record, fix.t);
+    trust(record);
     recordOutcome(record, fix.t, fuseFix(asset, fix));
   }
 

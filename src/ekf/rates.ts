@@ -1,6 +1,6 @@
 /** The acceleration and the angular rate, which are read from the driving sensor rather than kept in the state. */
 import { rotate, rotateBack } from '../math/rotation.js';
-import { add, cross, scale, subtract, UNIT_X, UNIT_Z, type Vec3 } from '../math/vec3.js';
+import { add, cross, scale, subtract, UNIT_X, UNIT_Z, type Vec3, ZERO } from '../math/vec3.js';
 import { correctWheelTurn, triadCorrection } from '../models/turning.js';
 import { blockMean } from '../monitors/triad-monitor.js';
 import { isStill } from '../monitors/wheel-stream.js';
@@ -21,6 +21,13 @@ export function angularRateOf(filter: Filter, { driver: { stream }, surroundings
   if (!turn || yawRate === null) return null;
   const corrected = isStill(stream.latest) ? 0 : correctWheelTurn(turn, yawRate, speed, 1);
   return scale(rotate(stream.bodyFromAxle, UNIT_Z), corrected);
+}
+
+/** In body axes, from an IMU's two latest blocks; zero without them. */
+export function angularAccelerationOf({ driver: { stream } }: Context): Vec3 {
+  if (stream === null || !isImu(stream) || stream.rate.means.length < 2) return ZERO;
+  const [earlier, later] = stream.rate.means.slice(-2);
+  return scale(subtract(later, earlier), 1 / stream.blockDuration);
 }
 
 /** Of the tracked point in the mission frame, or null where nothing measures it. */

@@ -1,13 +1,13 @@
 /** The bank's hypotheses as one result for the body frame. Their disagreement is part of its uncertainty. */
 import { compose, fromYaw, inverse, rotate, toRotationVector, wrapAngle, yawOf } from '../math/rotation.js';
-import { addScaled, AXES, cross, subtract, type Vec3, ZERO } from '../math/vec3.js';
+import { add, addScaled, AXES, cross, subtract, type Vec3, ZERO } from '../math/vec3.js';
 import { followCourse, originFromPoint } from '../models/course.js';
 import { POSE_SIZE, type Result } from '../models/publish.js';
 import { areLevel } from '../startup/locate.js';
 import { type Bank, weightsOf } from './bank.js';
 import { entryOf } from './covariance.js';
 import type { Filter } from './filter.js';
-import { accelerationOf, angularRateOf } from './rates.js';
+import { accelerationOf, angularAccelerationOf, angularRateOf } from './rates.js';
 import { startSpeedSigma } from './start.js';
 import { sigmaOf } from './state.js';
 import type { Vehicle } from './vehicle.js';
@@ -87,12 +87,13 @@ function bodyStateOf(filter: Filter, vehicle: Vehicle): BodyState {
   }
   const arm = rotate(attitude.value, vehicle.platform.reference);
   const turnRate = rotate(attitude.value, angularRateOf(filter, vehicle) ?? ZERO);
+  const turnUp = rotate(attitude.value, angularAccelerationOf(vehicle));
   const swing = cross(turnRate, arm);
   const acceleration = accelerationOf(filter, vehicle);
   return {
     position: subtract(position.value, arm),
     velocity: subtract(velocity.value, swing),
-    acceleration: acceleration && subtract(acceleration, cross(turnRate, swing)),
+    acceleration: acceleration && subtract(acceleration, add(cross(turnRate, swing), cross(turnUp, arm))),
     covariance: poseCovariance(filter, arm),
   };
 }

@@ -33,8 +33,9 @@ const SPEED_SIGMA: Record<Sensor['type'], number> = { gnss: 20, wheel: 15, posit
 
 const FASTEST_CLIMB = 3;
 
-export function startSpeedSigma({ sensors }: Platform): number {
-  return Math.max(...sensors.map(({ type }) => SPEED_SIGMA[type]));
+export function startSpeedSigma({ sensors, hasAbsoluteSensor }: Platform): number {
+  const telling = sensors.filter(({ type }) => type !== 'wheel' || !hasAbsoluteSensor);
+  return Math.max(...telling.map(({ type }) => SPEED_SIGMA[type]));
 }
 
 /** Moves a filter to a place. What it has learnt of its sensors stays. */
@@ -48,7 +49,8 @@ export function relocate(filter: Filter, context: Context, place: Place): void {
   if (context.platform.hasAbsoluteSensor) addNoise(state, position, reach ** 2);
 
   const { floor, motion } = context.platform;
-  const speedSigma = startSpeedSigma(context.platform);
+  const wheelSpeeds = [...context.driver.wheels.values()].map(({ latest }) => Math.abs(latest.speed));
+  const speedSigma = Math.max(startSpeedSigma(context.platform), ...wheelSpeeds);
   const climbSigma = floor === null ? Math.min(speedSigma * (motion === 'free' ? 1 : SLOPE), FASTEST_CLIMB) : 0;
   forget(state, velocity, [speedSigma, speedSigma, climbSigma]);
   filter.logWeight += place.logWeight ?? 0;
@@ -78,6 +80,7 @@ function face(filter: Filter, { driver: { stream }, platform }: Context, yaw: nu
   const assumedSigma = stream && platform.floor === null ? TILT_SIGMA.assumed : 0;
   const tiltSigma = imu ? TILT_SIGMA.levelled : assumedSigma;
   forget(state, attitude, [tiltSigma, tiltSigma, yawSigma]);
+  state.velocityFollowsBody = stream !== null;
   filter.oriented = true;
 }
 

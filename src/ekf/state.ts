@@ -19,6 +19,8 @@ export interface State {
   /** In the order of their columns; the body's come first. */
   readonly variables: Variable[];
   readonly covariance: Covariance;
+  /** Whether the velocity comes from sensors on the body, so that an error of the attitude turns it along. */
+  velocityFollowsBody: boolean;
 }
 
 /** A body at rest at the origin, without any uncertainty yet. */
@@ -28,7 +30,7 @@ export function createState(): State {
     velocity: vectorVariable('velocity', ZERO),
     attitude: rotationVariable('attitude', IDENTITY),
   };
-  const state = { body, variables: [], covariance: emptyCovariance() };
+  const state = { body, variables: [], covariance: emptyCovariance(), velocityFollowsBody: false };
   for (const variable of [body.position, body.velocity, body.attitude]) insert(state, variable, ZERO);
   return state;
 }
@@ -74,6 +76,15 @@ export function sigmaOf(state: State, { column }: Variable, axis = 0): number {
 
 export function sigmasOf(state: State, variable: Variable): Vec3 {
   return [sigmaOf(state, variable, 0), sigmaOf(state, variable, 1), sigmaOf(state, variable, 2)];
+}
+
+/** The sigma of a vector or a rotation along a unit direction. */
+export function sigmaAlong({ covariance }: State, { column }: Variable, direction: Vec3): number {
+  let variance = 0;
+  for (let i = 0; i < 3; i++) {
+    for (let j = 0; j < 3; j++) variance += direction[i] * entryOf(covariance, column + i, column + j) * direction[j];
+  }
+  return Math.sqrt(Math.max(0, variance));
 }
 
 /** Adds the same independent noise to each axis of a variable. */

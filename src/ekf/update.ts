@@ -14,6 +14,8 @@ export interface UpdateOptions {
   readonly gateSigmas?: number;
   /** An earlier knee for a single row that reads too high, where that is the likelier fault. */
   readonly highKneeSigmas?: number;
+  /** The measurement's variance counts at least this many times over. The gate does not widen with it. */
+  readonly distrust?: number;
   /** Above 1, the model is linearised again at the corrected state until that settles. */
   readonly iterations?: number;
   /** The level behind the model's sigma, to be refined by this innovation. */
@@ -23,6 +25,11 @@ export interface UpdateOptions {
 export interface UpdateOutcome extends Outcome {
   /** Heavy-tailed, so that one outlier cannot decide between hypotheses. */
   readonly logLikelihood: number;
+  /**
+   * Its part that is about the innovation's size alone. Constraints are compared by this: they come often, and the
+   * whole would reward a hypothesis for having a small sigma.
+   */
+  readonly fit: number;
 }
 
 const TAIL_DEGREES_OF_FREEDOM = 4;
@@ -33,6 +40,7 @@ const UNUSABLE: UpdateOutcome = {
   testRatio: Number.MAX_VALUE,
   fused: false,
   logLikelihood: 0,
+  fit: 0,
 };
 
 const linear = new Linearization();
@@ -154,18 +162,20 @@ export function update<Input>(
   const innovation = rowCount === 1 ? linear.residuals[0] : Math.sqrt(squaredLength);
   const testRatio = sigmas / (options.gateSigmas ?? GATE_SIGMAS);
   const tail = Math.log1p(squaredSigmas / TAIL_DEGREES_OF_FREEDOM);
-  const logLikelihood = -Math.log(spread) - ((TAIL_DEGREES_OF_FREEDOM + rowCount) / 2) * tail;
-  if (testRatio > 1 || options.trial) return { innovation, testRatio, fused: false, logLikelihood };
+  const fit = -((TAIL_DEGREES_OF_FREEDOM + rowCount) / 2) * tail;
+  const logLikelihood = fit - Math.log(spread);
+  if (testRatio > 1 || options.trial) return { innovation, testRatio, fused: false, logLikelihood, fit };
 
-  if (options.noise) learnNoise(options.noise, squaredSigmas / rowCount, (linear.sigmas[0] / innovationFactor[0]) ** 2);
+  const noiseShare = (linear.sigmas[0] / innovationFactor[0]) ** 2;
+  if (options.noise) learnNoise(options.noise, squaredSigmas / rowCount, noiseShare);
   const knee = (innovation > 0 ? options.highKneeSigmas : undefined) ?? KNEE_SIGMAS;
-  const inflation = Math.max(1, squaredSigmas / rowCount / knee ** 2);
+  const inflation = Math.max(options.distrust ?? 1, squaredSigmas / rowCount / knee ** 2);
   if (inflation > 1) whiten(state, inflation);
 
   solveCorrection(size);
   if (options.iterations) iterate(state, model, input, inflation, options.iterations);
   else applyCorrection(state);
   downdate(state.covariance, gainFactor, rowCount);
-  transportCovariance(state);
-  return { innovation, testRatio, fused: true, logLikelihood };
+  if (state.velocityFollowsBody) transportCovariance(state);
+  return { innovation, testRatio, fused: true, logLikelihood, fit };
 }

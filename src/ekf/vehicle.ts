@@ -6,6 +6,7 @@ import { describePlatform } from '../models/platform.js';
 import { createSurroundings, followVehicle } from '../models/surroundings.js';
 import type { ImuStream } from '../monitors/imu-stream.js';
 import { learnManoeuvres } from '../monitors/manoeuvres.js';
+import { type Outcome, passes } from '../monitors/outcome.js';
 import type { SourceRecord } from '../monitors/source-record.js';
 import { createSupervisor, type Supervisor } from '../monitors/supervisor.js';
 import type { WheelStream } from '../monitors/wheel-stream.js';
@@ -57,6 +58,8 @@ export interface Vehicle extends Context {
 }
 
 const REVIEW_EVERY_S = 0.25;
+/** In log-likelihood against the leader. */
+const SERIOUS_RIVAL = -10;
 /** A bank of this many filters is still searching for the heading, however vague each of them is. */
 const SEARCHING_FROM = 4;
 /** A stated attitude is out of date where the first IMU or wheel sample comes this much after the start. */
@@ -154,8 +157,15 @@ function velocityVariances({ state }: Filter): Vec3 {
   return multiplyEach(sigmas, sigmas);
 }
 
-/** Corrects every hypothesis with a fix or a range, and returns the outcome in the likeliest one. */
-export function correctAll<Result>(vehicle: Vehicle, t: number, correct: (filter: Filter) => Result): Result {
+/**
+ * Corrects every hypothesis with a fix or a range. Returns the outcome in the likeliest one that agrees with it:
+ * while a serious rival does, it is the leader that is in doubt, not the source.
+ */
+export function correctAll<Result extends Outcome>(
+  vehicle: Vehicle,
+  t: number,
+  correct: (filter: Filter) => Result,
+): Result {
   const results = vehicle.bank.map((filter) => {
     if (filter.drive !== 'steady') return correct(filter);
     const { velocity } = filter.state.body;
@@ -169,5 +179,5 @@ export function correctAll<Result>(vehicle: Vehicle, t: number, correct: (filter
     );
     return result;
   });
-  return results[0];
+  return results.find((result, i) => passes(result) && vehicle.bank[i].logWeight > SERIOUS_RIVAL) ?? results[0];
 }

@@ -15,7 +15,7 @@ export interface SourceRecord {
   failures: number;
   /** The test ratio that began it: high after a leap, just over 1 after a drift. */
   firstFailure: number;
-  /** When another source last took the estimate's side against it. */
+  /** When other sources last took the estimate's side against it. */
   overruledAt: number;
   /** The current run of passed tests. */
   passes: number;
@@ -74,11 +74,11 @@ export function recordUse(record: SourceRecord, t: number): void {
 }
 
 /** For a source that the estimate was started or reset from. */
-export function trust(record: SourceRecord, t: number): void {
+export function trust(record: SourceRecord): void {
   record.onProbation = record.faulty = false;
+  record.overruledAt = -Infinity;
   record.failingSince = null;
   record.failures = 0;
-  record.lastFused = t;
 }
 
 export function recordOutcome(record: SourceRecord, t: number, outcome: Outcome): void {

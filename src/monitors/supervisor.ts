@@ -86,7 +86,7 @@ export function observe(supervisor: Supervisor, name: string, record: SourceReco
 
 /** Marks a source that has been failing for a while as faulty. The caller knows that the estimate is right. */
 export function blame(supervisor: Supervisor, name: string, record: SourceRecord, t: number, unit = 'm'): void {
-  if (record.faulty || failingFor(record, t) < FAULTY_AFTER_S) return;
+  if (record.faulty || failingFor(record, record.cadence.last ?? t) < FAULTY_AFTER_S) return;
   record.faulty = true;
   const message = `${name} is off by ${Math.abs(record.innovation ?? 0).toFixed(2)} ${unit} while other sources agree`;
   supervisor.events.push({ kind: 'source-faulty', t, source: name, message });

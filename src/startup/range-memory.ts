@@ -16,8 +16,8 @@ export type RangeMemory = Map<string, Heard[]>;
 const KEPT_PER_ANCHOR = 3;
 const MEDIAN_SPAN_S = 0.5;
 const OLDEST_USEFUL_S = 2.5;
-/** What a radio may be off by before it is calibrated. */
-const UNCALIBRATED = { offset: 0.15, scale: 0.03 };
+/** What a radio may be off by before it is calibrated, in metres. */
+const UNCALIBRATED_OFFSET = 0.12;
 /** The speed at which an old range goes out of date, in m/s. */
 const ASSUMED_SPEED = 0.5;
 
@@ -41,8 +41,8 @@ export function recentRanges(
     if (!anchor || age > OLDEST_USEFUL_S) continue;
     const close = list.filter((heard) => latest.t - heard.t <= MEDIAN_SPAN_S);
     const range = close.length === KEPT_PER_ANCHOR ? median(close.map((heard) => heard.range)) : latest.range;
-    const sigma = Math.hypot(latest.sigma, UNCALIBRATED.offset, UNCALIBRATED.scale * range, ASSUMED_SPEED * age);
-    ranges.push({ anchor, range, sigma });
+    const sigma = Math.hypot(latest.sigma, UNCALIBRATED_OFFSET, ASSUMED_SPEED * age);
+    ranges.push({ id, anchor, range, sigma });
   }
   return ranges;
 }

@@ -4,7 +4,7 @@ import { leverArmOf } from '../../models/platform.js';
 import { type Outcome, passes } from '../../monitors/outcome.js';
 import { admit, failingFor, trust } from '../../monitors/source-record.js';
 import { isLockedOut, isVouchedForByAnother, observe, type Source } from '../../monitors/supervisor.js';
-import { fuseFix, type FixOutcomes } from '../sources/fix.js';
+import { fuseFix, type FixOutcome } from '../sources/fix.js';
 import { type Place, resetHeight } from '../start.js';
 import { advance, announceStart, correctAll, isOnTrial, start, type Vehicle } from '../vehicle.js';
 import { reset } from './reset.js';
@@ -43,26 +43,25 @@ function watchHeight(vehicle: Vehicle, source: Source, fix: Fix, outcome: Outcom
 export function takeFix(vehicle: Vehicle, source: Source, fix: Fix): void {
   const { t, sensor } = fix;
   const { record } = source;
-  const fuse = (trial: boolean): FixOutcomes =>
-    correctAll(vehicle, t, (filter) => fuseFix(filter, vehicle, fix, trial));
+  const fuse = (trial: boolean): FixOutcome => correctAll(vehicle, t, (filter) => fuseFix(filter, vehicle, fix, trial));
   advance(vehicle, t);
   admit(record, t);
   if (vehicle.bank.length === 0) {
     start(vehicle, t, [placeOf(vehicle, fix)]);
     announceStart(vehicle, t, sensor.id);
-    trust(record, t);
+    trust(record);
   }
 
-  let outcomes = fuse(isOnTrial(vehicle, record));
-  const refutesStatedStart = vehicle.lastHeld === null && !passes(outcomes.horizontal) && failingFor(record, t) > 0;
-  if (refutesStatedStart || isLockedOut(vehicle.supervisor, source, t, outcomes.horizontal)) {
+  let outcome = fuse(isOnTrial(vehicle, record));
+  const refutesStatedStart = vehicle.lastHeld === null && !passes(outcome) && failingFor(record, t) > 0;
+  if (refutesStatedStart || isLockedOut(vehicle.supervisor, source, t, outcome)) {
     reset(vehicle, t, sensor.id, [placeOf(vehicle, fix)]);
-    trust(record, t);
-    outcomes = fuse(false);
+    trust(record);
+    outcome = fuse(false);
   }
-  observe(vehicle.supervisor, sensor.id, record, t, outcomes.horizontal);
-  if (!outcomes.horizontal.fused) return;
+  observe(vehicle.supervisor, sensor.id, record, t, outcome);
+  if (!outcome.fused) return;
   vehicle.lastHeld = t;
   if (sensor.type === 'gnss') vehicle.lastFix = { sensor: sensor.id, kind: fix.kind };
-  if (outcomes.vertical) watchHeight(vehicle, source, fix, outcomes.vertical);
+  if (outcome.vertical) watchHeight(vehicle, source, fix, outcome.vertical);
 }

@@ -19,9 +19,11 @@ import { relocateAll, reset } from './reset.js';
 
 /** How long to wait for more anchors: with one to spare, and with the fewest that give a position. */
 const WAIT_S = { confirmed: 0.4, bare: 1.5 };
+/** An anchor that sits out is back once it has stayed this far inside the gate for this long. */
+const SITTING_OUT = { testRatio: 0.5, seconds: 1 };
 const RETRY_S = { search: 0.25, arbitration: 1 };
 /** The ranges that gave a place are fused as well, so it must count for little itself. */
-const WIDENING = 3;
+const WIDENING = 2;
 /** On the ground, the height's prior is most of what is known of it, and that is not used twice. */
 const GROUND_HEIGHT_WIDENING = 1.5;
 /** A range is too curved to linearise where the position's sigma exceeds both of these. */
@@ -41,6 +43,13 @@ function placesOf({ platform }: Vehicle, sensor: RangeSensor, { candidates }: Lo
     leverArm,
     logWeight: -cost / 2,
   }));
+}
+
+/** A fresh estimate is too vague to reject the anchors that disagreed with it, so they sit out. */
+function adopt(source: Source, { candidates }: Location, t: number): void {
+  trust(source.record);
+  for (const link of source.links.values()) trust(link);
+  for (const id of candidates[0].outliers) linkOf(source, id).overruledAt = t;
 }
 
 /** A position from the tag's latest ranges alone, once enough anchors have had time to answer. */
@@ -85,18 +94,18 @@ function acquire(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Rang
   } else if (location.isConfirmed) {
     relocateAll(vehicle, placesOf(vehicle, sensor, location));
   }
-  trust(source.record, t);
+  adopt(source, location, t);
   vehicle.lastHeld = t;
   return true;
 }
 
 /** An anchor keeps being rejected: either it is wrong, or the estimate is. */
 function arbitrate(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Ranging, link: SourceRecord): void {
-  const { sensor, t, anchor } = ranging;
+  const { sensor, t } = ranging;
   const { supervisor, platform } = vehicle;
-  const name = `${sensor.id}/${anchor.id}`;
+  const blameAnchors = (): void => source.links.forEach((each, id) => blame(supervisor, `${sensor.id}/${id}`, each, t));
   if (isVouchedForByAnother(supervisor, source, t)) {
-    blame(supervisor, name, link, t);
+    blameAnchors();
     blame(supervisor, sensor.id, source.record, t);
     return;
   }
@@ -114,17 +123,15 @@ function arbitrate(vehicle: Vehicle, source: Source, tag: TagSearch, ranging: Ra
     position.every((value, axis) => Math.abs(value - tagPosition[axis]) <= 3 * sigma[axis]),
   );
 
-  let places: Place[] | null = null;
   if (location?.isConfirmed && location.candidates[0].inliers > agreeing && !(isHere && isPinned)) {
-    places = placesOf(vehicle, sensor, location);
+    reset(vehicle, t, sensor.id, placesOf(vehicle, sensor, location));
+    adopt(source, location, t);
   } else if (isPinned) {
-    blame(supervisor, name, link, t);
+    blameAnchors();
   } else if (failing >= PATIENCE_S.unconfirmed) {
-    places = [{ position: tagPosition, sigma: uniform(Math.abs(link.innovation ?? 0)), leverArm }];
+    reset(vehicle, t, sensor.id, [{ position: tagPosition, sigma: uniform(Math.abs(link.innovation ?? 0)), leverArm }]);
+    for (const record of [source.record, ...source.links.values()]) trust(record);
   }
-  if (!places) return;
-  reset(vehicle, t, sensor.id, places);
-  for (const record of [source.record, ...source.links.values()]) trust(record, t);
 }
 
 function takeAnchorRange(vehicle: Vehicle, { record }: Source, fromId: string, ranging: Ranging): void {
@@ -159,16 +166,15 @@ export function takeRange(vehicle: Vehicle, sensor: RangeSensor, source: Source,
   admit(record, t);
   if (!acquire(vehicle, source, tag, ranging)) return;
 
-  const trial = isOnTrial(vehicle, record) || link.faulty;
+  const sitsOut = t - link.overruledAt < SITTING_OUT.seconds;
+  const trial = isOnTrial(vehicle, record) || link.faulty || sitsOut;
   const outcome = correctAll(vehicle, t, (filter) => fuseTagRange(filter, vehicle, ranging, trial));
   observe(vehicle.supervisor, `${sensor.id}/${anchor.id}`, link, t, outcome);
-  // An anchor that is known to be faulty casts no doubt on the tag.
-  if (link.faulty && !record.faulty) record.rejected++;
+  if (sitsOut && outcome.testRatio > SITTING_OUT.testRatio) link.overruledAt = t;
+  // An anchor that is known to be off casts no doubt on the tag.
+  if ((link.faulty || sitsOut) && !record.faulty) record.rejected++;
   else observe(vehicle.supervisor, sensor.id, record, t, outcome);
 
-  if (outcome.fused) {
-    vehicle.lastHeld = t;
-  } else if (failingFor(link, t) > 0) {
-    arbitrate(vehicle, source, tag, ranging, link);
-  }
+  if (outcome.fused) vehicle.lastHeld = t;
+  else if (failingFor(link, t) > 0) arbitrate(vehicle, source, tag, ranging, link);
 }

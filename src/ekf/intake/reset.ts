@@ -5,7 +5,7 @@ import { addNoise } from '../state.js';
 import { type Place, relocate } from '../start.js';
 import { start, type Vehicle } from '../vehicle.js';
 
-/** A second lock-out this soon shows that more than the position was wrong. */
+/** A lock-out this soon after a start or a reset shows that more than the position was wrong. */
 const RELAPSE_S = 30;
 /** The position's error may have come from the attitude, so that gets room too. */
 const ATTITUDE_DOUBT = 0.05;
@@ -24,10 +24,11 @@ export function relocateAll(vehicle: Vehicle, places: readonly Place[]): void {
 
 export function reset(vehicle: Vehicle, t: number, source: string, places: readonly Place[]): void {
   const before = vehicle.bank[0].state.body;
-  const isRelapse = vehicle.lastReset !== null && t - vehicle.lastReset < RELAPSE_S;
-  const isStatedStartWrong = vehicle.lastHeld === null;
+  const isRelapse = t - (vehicle.lastReset ?? vehicle.firstStart ?? t) < RELAPSE_S;
+  // A start that never settled, or was only stated, has nothing worth keeping.
+  const restarted = isRelapse || vehicle.lastHeld === null || vehicle.bank.length > 1;
   vehicle.lastReset = t;
-  if (isRelapse || isStatedStartWrong) {
+  if (restarted) {
     start(vehicle, t, places);
   } else {
     relocateAll(vehicle, places);
@@ -39,7 +40,6 @@ export function reset(vehicle: Vehicle, t: number, source: string, places: reado
   const after = vehicle.bank[0].state.body;
   const positionJump = distance(before.position.value, after.position.value);
   const headingJump = Math.abs(wrapAngle(yawOf(after.attitude.value) - yawOf(before.attitude.value)));
-  const restarted = isRelapse || isStatedStartWrong;
   const message =
     `${source} kept disagreeing and no other source holds the estimate: position reset by ${positionJump.toFixed(2)} m` +
     (restarted ? '; heading and calibration start afresh' : '');

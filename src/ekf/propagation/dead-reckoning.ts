@@ -88,6 +88,7 @@ export function propagateWheels(
   const yawRateSigma = calibration.stated.yawRate ?? wheels.yawRateScatter.sigma;
   roll(body, calibration, step, transition);
   transform(covariance, transition);
+  state.velocityFollowsBody = true;
   addNoise(state, body.velocity, VELOCITY_SIGMA ** 2 + speedSigma ** 2 + doubt * SLIP.along ** 2);
 
   const way = Math.hypot(step.forward, step.sideways);

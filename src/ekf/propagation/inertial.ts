@@ -113,6 +113,7 @@ export function propagateInertial(
   const velocityBefore = body.velocity.value;
   const bodyAxes = strapdown(body, calibration, step, surroundings, transition);
   transform(covariance, transition);
+  state.velocityFollowsBody = true;
 
   const briskness = platform.motion === 'free' ? FREE_MOTION_NOISE : 0;
   const forceFloor = noise.accel ** 2 + AGILITY.force ** 2 * gap ** 3;

@@ -27,6 +27,7 @@ export function propagateSteady(state: State, manoeuvres: Manoeuvres, t: number,
     transition.couple(velocity, velocity, 2, UNIT_Z, kept - 1);
   }
   transform(covariance, transition);
+  state.velocityFollowsBody = false;
 
   accelerationDensities(manoeuvres, t, velocity.value).forEach((density, axis) => {
     addVariance(covariance, position.column + axis, (density * dt ** 3) / 3);

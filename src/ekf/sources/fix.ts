@@ -25,8 +25,8 @@ export interface FixAid {
   readonly velocityNoise: NoiseLevel;
 }
 
-export interface FixOutcomes {
-  readonly horizontal: UpdateOutcome;
+/** The horizontal outcome, which is the fix's own, and that of its height where one was tried. */
+export interface FixOutcome extends UpdateOutcome {
   readonly vertical: UpdateOutcome | null;
 }
 
@@ -64,7 +64,7 @@ function fuseVelocity(filter: Filter, context: Context, aid: FixAid, fix: Fix): 
   }
 }
 
-export function fuseFix(filter: Filter, context: Context, fix: Fix, trial: boolean): FixOutcomes {
+export function fuseFix(filter: Filter, context: Context, fix: Fix, trial: boolean): FixOutcome {
   const { state } = filter;
   const { sigmas } = fix;
   const aid = partOf(filter.fixes, fix.sensor.id, () => addFixAid(filter, fix));
@@ -81,10 +81,10 @@ export function fuseFix(filter: Filter, context: Context, fix: Fix, trial: boole
   const horizontal = along([fix.east, fix.north], sigmas.horizontal, aid.horizontalNoise, trial);
   filter.evidence += horizontal.logLikelihood;
   if (!trial) noteDissent(filter.dissent, fix.t, horizontal, DISSENT_WEIGHT);
-  if (!horizontal.fused) return { horizontal, vertical: null };
+  if (!horizontal.fused) return { ...horizontal, vertical: null };
 
   const hasHeight = context.platform.floor === null && sigmas.vertical < Infinity;
   const vertical = hasHeight ? along([fix.up], sigmas.vertical, aid.verticalNoise, false) : null;
   fuseVelocity(filter, context, aid, fix);
-  return { horizontal, vertical };
+  return { ...horizontal, vertical };
 }

@@ -1,6 +1,6 @@
 /** A wheeled vehicle goes where its nose points. With an IMU this is a measurement, wheel sensor or none. */
-import { compose, IDENTITY, rotateBack } from '../../math/rotation.js';
-import { scale, UNIT_Z, ZERO } from '../../math/vec3.js';
+import { compose, IDENTITY, rotate, rotateBack } from '../../math/rotation.js';
+import { AXES, dot, scale, UNIT_Z, ZERO } from '../../math/vec3.js';
 import { type AxleInput, noSlip, type SlideCalibration } from '../../models/rolling.js';
 import type { ScalarVariable } from '../../models/variable.js';
 import { pointVelocity } from '../../models/velocity.js';
@@ -8,8 +8,8 @@ import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
 import { areWheelsSilent, type WheelStream } from '../../monitors/wheel-stream.js';
 import type { Context, Filter } from '../filter.js';
 import { accelerationOf, angularRateOf } from '../rates.js';
-import { addScalar, type State } from '../state.js';
-import { update, type UpdateOptions } from '../update.js';
+import { addScalar, sigmaAlong, type State } from '../state.js';
+import { update, type UpdateOutcome } from '../update.js';
 
 export interface NoSlipAid {
   readonly left: SlideCalibration;
@@ -21,9 +21,9 @@ export interface NoSlipAid {
 
 const PRIOR = { misalignment: 0.02, compliance: 0.005, axleShift: { road: 0.7, floor: 0.1 } };
 /** In m/s, for one update each tenth of a second. */
-const SIGMA = { left: 0.1, up: 0.1, offFloor: 0.05 };
-/** Forward and reverse look alike at a steady speed; this many m/s backwards halve a hypothesis's odds each second. */
-const UNLIKELY_REVERSE_SPEED = 1;
+const SIGMA = { atRest: 0.05, perSpeed: 0.01, offFloor: 0.05 };
+/** Forward and reverse look alike at a steady speed; this many m/s backwards cost a log-likelihood of 1 each second. */
+const UNLIKELY_REVERSE_SPEED = 1.5;
 
 function addNoSlipAid(state: State, onFlatFloor: boolean): NoSlipAid {
   const slide = (name: string, used: boolean): SlideCalibration => ({
@@ -72,30 +72,22 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
   };
   const missionFromAxle = compose(body.attitude.value, axle.bodyFromAxle);
   const [forwardLoad, sideLoad] = rotateBack(missionFromAxle, accelerationOf(filter, context) ?? ZERO);
-  const { axleShift } = aid;
-  // At rest nothing slides, which says nothing of how much it does on the move.
-  const learning = (noise: NoiseLevel): UpdateOptions => (filter.standing ? {} : { noise });
+  const [forward, left, up] = AXES.map((axis) => rotate(missionFromAxle, axis));
+  const speed = dot(forward, body.velocity.value);
+  const speedSigma = sigmaAlong(state, body.velocity, forward);
 
-  const sideways = {
-    axle,
-    axleShift,
-    axis: 'left',
-    calibration: aid.left,
-    load: sideLoad,
-    speed: wheels?.latest.lateral ?? 0,
-  } as const;
-  filter.evidence += update(
-    state,
-    noSlip,
-    { ...sideways, sigma: SIGMA.left * aid.leftNoise.factor },
-    learning(aid.leftNoise),
-  ).logLikelihood;
-  if (!onFlatFloor) {
-    const upwards = { axle, axleShift, axis: 'up', calibration: aid.up, load: forwardLoad, speed: 0 } as const;
-    update(state, noSlip, { ...upwards, sigma: SIGMA.up * aid.upNoise.factor }, learning(aid.upNoise));
-  }
+  const constrain = (axis: 'left' | 'up', noise: NoiseLevel, load: number, slide: number): UpdateOutcome => {
+    // An unknown speed times an unknown angle is a slide that the linear model cannot see, so it counts as noise.
+    const unseen = speedSigma * sigmaAlong(state, body.attitude, axis === 'left' ? up : left);
+    const sigma = Math.hypot(noise.factor * SIGMA.atRest, noise.factor * SIGMA.perSpeed * speed, 3 * unseen);
+    const input = { axle, axis, calibration: aid[axis], axleShift: aid.axleShift, load, speed: slide, sigma };
+    // At rest nothing slides, which says nothing of how much it does on the move.
+    return update(state, noSlip, input, filter.standing ? {} : { noise });
+  };
+  filter.evidence += constrain('left', aid.leftNoise, sideLoad, wheels?.latest.lateral ?? 0).fit;
+  if (!onFlatFloor) constrain('up', aid.upNoise, forwardLoad, 0);
 
-  const reverseSpeed = -rotateBack(missionFromAxle, body.velocity.value)[0];
-  if (!wheels && reverseSpeed > 0)
-    filter.evidence -= Math.LN2 * span * Math.min(reverseSpeed / UNLIKELY_REVERSE_SPEED, 5) ** 2;
+  const sureReverseSpeed = -speed - 2 * speedSigma;
+  if (!wheels && sureReverseSpeed > 0)
+    filter.evidence -= span * Math.min(sureReverseSpeed / UNLIKELY_REVERSE_SPEED, 2) ** 2;
 }

@@ -7,6 +7,7 @@ import { anchorRange, tagRange } from '../../models/range.js';
 import { CONSTANT, type ScalarVariable, type VectorVariable } from '../../models/variable.js';
 import { noteDissent } from '../../monitors/dissent.js';
 import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
+import { GATE_SIGMAS } from '../../monitors/outcome.js';
 import { type Context, type Filter, partOf } from '../filter.js';
 import { addScalar, addVector, relax, removeVariable, sigmaOf, sigmasOf, type State } from '../state.js';
 import { update, type UpdateOutcome } from '../update.js';
@@ -30,6 +31,8 @@ export interface AnchorPart {
   readonly multipath: ScalarVariable;
   lastHeard: number;
   lastPlace: Vec3;
+  /** The recent mean of its innovations in sigmas. It is high while something stands in the way. */
+  excess: number;
   parked: { readonly positionSigma: Vec3; readonly offsetSigma: number } | null;
   /** How many ranges from each other anchor were fused. */
   readonly pairCounts: Map<string, number>;
@@ -48,13 +51,15 @@ const PRIOR = {
   scale: { measurable: 0.04, unmeasurable: 0.005 },
   tagOffset: 0.08,
   /** Likewise where the height is free: it is weakly held, and would soak up whatever the offsets get wrong. */
-  anchorOffset: { onGround: 0.07, free: 0.03 },
+  anchorOffset: { onGround: 0.08, free: 0.03 },
 };
 /** Its sigma as a share of the range's, which grows with distance; and the way and time over which it changes. */
 const MULTIPATH = { share: 0.4, sharePerMetre: 0.03, largestShare: 0.8, lengthM: 2, timeS: 5 };
 /** Ranges are linearised at an anchor's prior, which a wider one would not bear. */
 const VAGUEST_ANCHOR_SIGMA = 10;
 const OUT_OF_REACH_S = 30;
+/** An obstacle lengthens one range after another, and their small pulls would add up. */
+const BLOCKED = { memoryShare: 0.3, fromSigmas: 0.8, distrust: 50 };
 const DISSENT_WEIGHT = 0.15;
 const ITERATIONS = 4;
 /** A blocked path makes a range too long, never too short, so long ones lose weight sooner. */
@@ -100,6 +105,7 @@ function activeAnchor(state: State, aid: RangeAid, ranging: Ranging): AnchorPart
     multipath: addScalar(state, `${name}/multipath`, multipathSigma(ranging)),
     lastHeard: t,
     lastPlace: state.body.position.value,
+    excess: 0,
     parked: null,
     pairCounts: known?.pairCounts ?? new Map<string, number>(),
   };
@@ -161,8 +167,11 @@ export function fuseTagRange(filter: Filter, { platform }: Context, ranging: Ran
     trial,
     iterations: ITERATIONS,
     highKneeSigmas: LONG_KNEE_SIGMAS,
+    distrust: 1 + BLOCKED.distrust * Math.max(0, anchor.excess - BLOCKED.fromSigmas) ** 2,
     noise: tag.noise,
   });
+  const sigmas = Math.sign(outcome.innovation) * Math.min(outcome.testRatio, 1) * GATE_SIGMAS;
+  anchor.excess += BLOCKED.memoryShare * (sigmas - anchor.excess);
   filter.evidence += outcome.logLikelihood;
   if (!trial) noteDissent(filter.dissent, ranging.t, outcome, DISSENT_WEIGHT);
   return outcome;

@@ -19,7 +19,7 @@ const WHEELS_STILL_FOR_S = 0.25;
 /** A vehicle that was never seen to move counts as standing only where its velocity is known this well. */
 const SURE_VELOCITY_SIGMA = 0.25;
 /** One that was must be below this many m/s, and either surely below this share of its speed or shake much less. */
-const SLOWED = { share: 0.25, speed: 1 };
+const SLOWED = { share: 0.25, speed: 2.5 };
 const CALMED_SHARE = 0.25;
 const VIBRATION_MEMORY_S = 10;
 const LARGEST_ACCELERATION = 0.25;

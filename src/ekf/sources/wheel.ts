@@ -35,7 +35,7 @@ export interface WheelAid {
 
 const WINDOW_S = 0.095;
 const DELAY_PRIOR_S = 0.05;
-const USUAL_SIGMA = { speed: 0.05, speedShare: 0.003, yawRate: 0.05 };
+const USUAL_SIGMA = { speed: 0.05, speedShare: 0.01, yawRate: 0.05 };
 /** Tighter than the usual gate: a slipping wheel errs by little at first, and always to one side. */
 const SLIP_GATE_SIGMAS = 4;
 
@@ -45,7 +45,7 @@ export function wheelAidOf(filter: Filter, wheels: WheelStream): WheelAid {
     delay: null,
     window: null,
     trend: wheels.latest.speed,
-    speedNoise: noiseLevel(1, 1, 10),
+    speedNoise: noiseLevel(1, 0.4, 10),
     yawRateNoise: noiseLevel(1, 0.3, 20),
   }));
 }
@@ -126,7 +126,7 @@ export function fuseWheels(
   // Wheels at rest read an exact zero, which says nothing of their noise on the move.
   const noise = isStill(wheels.latest) ? undefined : aid.speedNoise;
   const outcome = update(state, wheelSpeed, input, { noise, trial: wheels.onTrial, gateSigmas: SLIP_GATE_SIGMAS });
-  filter.evidence += outcome.logLikelihood;
+  filter.evidence += outcome.fit;
   aid.trend = isStill(wheels.latest) ? 0 : aid.trend + smoothingShare(duration, 0.3) * (speed - aid.trend);
   if (outcome.fused) fuseYawRate(filter, aid, wheels, imu, window, duration);
   return outcome;

@@ -1,0 +1,105 @@
+// Monte Carlo tests of the stated uncertainty: the mean normalised error squared (NEES) against chi-square bounds.
+import { Matrix, solve } from 'ml-matrix';
+import t from 'tap';
+import { addInertialCalibration, propagateInertial } from '#src/ekf/propagation/inertial.js';
+import { createState, forget, sigmasOf } from '#src/ekf/state.js';
+import { update } from '#src/ekf/update.js';
+import { compose, fromRotationVector, inverse, rotateBack, toRotationVector } from '#src/math/rotation.js';
+import { add, addScaled, AXES, scale, subtract, ZERO } from '#src/math/vec3.js';
+import { pointPosition } from '#src/models/position.js';
+import { createSurroundings } from '#src/models/surroundings.js';
+import { Random } from '#src/simulation/random.js';
+import { withSensors } from '#src/simulation/scenario.js';
+import { asset, drone, hall, road } from '#src/simulation/scenarios.js';
+import { simulate } from '#src/simulation/simulate.js';
+import { above, below, lasting, run } from './run.js';
+
+const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+
+/** The two-sided 99 % bounds on the mean of `runs` chi-square values, by Wilson and Hilferty's approximation. */
+function bounds(dimensions, runs) {
+  const variance = 2 / (9 * dimensions * runs);
+  return [-2.576, 2.576].map((z) => dimensions * (1 - variance + z * Math.sqrt(variance)) ** 3);
+}
+
+/** One flight with all errors drawn from the filter's own priors. Returns the NEES of the body's 9 states at its end. */
+function matchedFlight(truthAt, seed, duration) {
+  const random = new Random(`matched/${seed}`);
+  const [dt, fixSigma] = [0.01, 0.1];
+  const state = createState();
+  const { body } = state;
+  const context = { surroundings: createSurroundings({ anchors: [] }), platform: { motion: 'free' } };
+  const calibration = addInertialCalibration(state, { id: 'imu', accelBiasWalk: 0, gyroBiasWalk: 0 });
+  const [accelBias, gyroBias] = [calibration.accel, calibration.gyro].map(({ bias }) =>
+    random.normal3(sigmasOf(state, bias)[0]),
+  );
+  for (const triad of [calibration.accel, calibration.gyro]) forget(state, triad.scale, ZERO);
+
+  const start = truthAt(0);
+  body.position.value = add(start.position, random.normal3(0.3));
+  body.velocity.value = add(start.velocity, random.normal3(0.3));
+  body.attitude.value = compose(fromRotationVector(random.normal3(0.03)), start.rotation);
+  forget(state, body.position, [0.3, 0.3, 0.3]);
+  forget(state, body.velocity, [0.3, 0.3, 0.3]);
+  forget(state, body.attitude, [0.03, 0.03, 0.03]);
+
+  const silent = { trend: ZERO, squaredDensity: ZERO, densityByBlock: ZERO };
+  const read = (value, bias, density) => scale(add(add(value, bias), random.normal3(density / Math.sqrt(dt))), dt);
+  for (let k = 1; k <= duration / dt; k++) {
+    const { rotation, acceleration, angularRate } = truthAt((k - 0.5) * dt);
+    const force = rotateBack(rotation, addScaled(acceleration, context.surroundings.gravity, -1));
+    const deltaVelocity = read(force, accelBias, calibration.noise.accel);
+    const deltaAngle = read(angularRate, gyroBias, calibration.noise.gyro);
+    propagateInertial(
+      state,
+      calibration,
+      { dt, gap: 0, imu: { force: silent, rate: silent }, deltaVelocity, deltaAngle },
+      context,
+    );
+    if (k % 20 !== 0) continue;
+    const measured = add(truthAt(k * dt).position, random.normal3(fixSigma));
+    update(state, pointPosition, { body, leverArm: ZERO, measured, axes: AXES, sigma: fixSigma });
+  }
+
+  const end = truthAt(duration);
+  const error = Matrix.columnVector([
+    ...subtract(end.position, body.position.value),
+    ...subtract(end.velocity, body.velocity.value),
+    ...toRotationVector(compose(end.rotation, inverse(body.attitude.value))),
+  ]);
+  const { size, entries } = state.covariance;
+  return error.dot(solve(Matrix.from1DArray(size, size, [...entries]).subMatrix(0, 8, 0, 8), error));
+}
+
+t.test(
+  'with the noise that it assumes, the inertial filter is consistent in position, velocity and attitude',
+  async (t) => {
+    const runs = 60;
+    const simulation = simulate({ ...drone, path: { ...drone.path, startAt: 8 } }, 1);
+    const truths = new Map();
+    const truthAt = (time) => truths.get(time) ?? truths.set(time, simulation.truthAt(time)).get(time);
+    const [lowest, highest] = bounds(9, runs);
+    for (const duration of [5, 20]) {
+      const nees = mean(Array.from({ length: runs }, (_, seed) => matchedFlight(truthAt, seed, duration)));
+      above(t, nees, lowest, `after ${duration} s`);
+      below(t, nees, highest, `after ${duration} s`);
+    }
+  },
+);
+
+const UNTOLD = [
+  ['hall', lasting(70, hall)],
+  ['hall, wheels and ranges', lasting(70, withSensors(hall, ['wheels', 'tag']))],
+  ['hall, ranges alone', lasting(70, withSensors(hall, ['tag']))],
+  ['road, with an outage', lasting(135, road)],
+  ['asset', lasting(100, asset)],
+];
+for (const [name, scenario] of UNTOLD) {
+  t.test(`told nothing of the noise, the estimator is consistent in position: ${name}`, async (t) => {
+    const runs = 16;
+    const [lowest, highest] = bounds(2, runs);
+    const nees = mean(Array.from({ length: runs }, (_, seed) => run(scenario, seed + 1).score({ skip: 10 }).nees));
+    above(t, nees, lowest, 'NEES');
+    below(t, nees, highest, 'NEES');
+  });
+}

@@ -1,0 +1,113 @@
+// What the Estimator interface promises, on the filter and on the asset tracker.
+import t from 'tap';
+import { AssetTracker } from '#src/ekf/asset-tracker.js';
+import { createEkfEstimator } from '#src/ekf/estimator.js';
+import { distance } from '#src/math/vec3.js';
+import { flawless, withDevice, withSensors } from '#src/simulation/scenario.js';
+import { asset, hall, road, yard } from '#src/simulation/scenarios.js';
+import { simulate } from '#src/simulation/simulate.js';
+import { above, below, lasting, run, withMission, withSettings } from './run.js';
+
+const everything = (estimator) => [
+  estimator.estimate(),
+  estimator.diagnostics(),
+  estimator.anchors(),
+  estimator.origin(),
+];
+
+for (const scenario of [lasting(35, yard), lasting(35, asset)]) {
+  t.test(`${scenario.mission.name}: neither reading nor rolling back changes a bit of the result`, async (t) => {
+    const { mission, measurements } = simulate(scenario, 1);
+    const all = [...measurements()];
+    const plain = createEkfEstimator(mission, mission);
+    for (const measurement of all) plain.process(measurement);
+
+    let busy = createEkfEstimator(mission, mission);
+    const stride = Math.floor(all.length / 12);
+    for (let first = 0; first < all.length; first += stride) {
+      const snapshot = busy.snapshot();
+      for (const measurement of all.slice(first + 3, first + stride)) busy.process(measurement);
+      busy.restore(snapshot);
+      for (const measurement of all.slice(first + 5, first + 9)) busy.process(measurement);
+      busy = createEkfEstimator(mission, mission);
+      busy.restore(snapshot);
+      for (const measurement of all.slice(first, first + stride)) {
+        busy.process(measurement);
+        everything(busy);
+      }
+    }
+    t.strictSame(everything(busy), everything(plain));
+    t.strictSame(busy.takeEvents(), plain.takeEvents());
+    t.same(plain.takeEvents(), [], 'events are taken once');
+  });
+}
+
+t.test('a corrected anchor acts at once', async (t) => {
+  const anchors = hall.mission.anchors.map((anchor) =>
+    anchor.id === 'A1' ? { id: 'A1', position: [-3, 0, 2.6] } : anchor,
+  );
+  let before;
+  const watch = (estimator, { t: time }) => {
+    if (time < 20 || before) return;
+    before = estimator.diagnostics().sources.tag.anchors.A1;
+    estimator.setSite(hall.mission);
+  };
+  const { sources } = run(lasting(22, hall), 1, { mission: { ...hall.mission, anchors }, watch });
+  t.equal(before.status, 'faulty');
+  t.equal(sources.tag.anchors.A1.status, 'ok');
+});
+
+t.test(
+  'without an origin the first fix is the origin; the same again is no change, and another is a restart',
+  async (t) => {
+    for (const sensors of [['imu', 'gnss'], ['gnss']]) {
+      const scenario = lasting(5, withSensors(yard, sensors));
+      const { estimator, simulation } = run(scenario, 1, { mission: { ...scenario.mission, origin: undefined } });
+      const { lat, lon, height } = [...simulation.measurements()].find(({ type }) => type === 'gnss');
+      t.same(estimator.origin(), { lat, lon, height });
+      estimator.setSite({ anchors: [], origin: { lat, lon, height } });
+      t.same(estimator.takeEvents(), []);
+      estimator.setSite({ anchors: [], origin: { lat: lat + 1, lon, height } });
+      t.match(estimator.takeEvents(), [{ kind: 'restart' }]);
+      t.equal(estimator.estimate().status, 'starting');
+    }
+  },
+);
+
+t.test('a measurement of an unknown sensor is refused by name', async (t) => {
+  const estimator = createEkfEstimator(hall.mission, hall.mission);
+  t.throws(
+    () => estimator.process({ type: 'position', sensor: 'tag', t: 0, position: [0, 0, 0] }),
+    /no position sensor "tag"/,
+  );
+});
+
+t.test('an asset is smoothed, shrugs off false fixes, and gives null for what it cannot know', async (t) => {
+  const { estimator, track, score, sources } = run(asset);
+  t.ok(estimator instanceof AssetTracker);
+  t.match(track[0], { velocity: null, rotation: null, angularRate: null, acceleration: null });
+  t.not(track.at(-1).velocity, null);
+  below(t, score().rmse, 0.9 * Math.hypot(0.2, 0.2), 'against the fixes alone');
+  below(t, score().max, 1.5, 'with fixes 7 m off');
+  above(t, sources.tag.rejected, 2, 'rejected');
+});
+
+t.test("a wheeled asset's lever arm is taken off along its course", async (t) => {
+  const { score } = run(lasting(60, withSettings(flawless(asset), 'tag', { offset: [1.5, 0, 2] })));
+  below(t, score({ axes: 'xyz', from: 20 }).median, 0.1, 'error');
+});
+
+t.test('an asset that reports once a minute is followed from rest to full speed', async (t) => {
+  const slow = withDevice(withSensors(road, ['gnss']), 'gnss', { rate: 1 / 60, outages: [], reportsVelocity: false });
+  const { track, errorOf, sources } = run(lasting(900, withMission(slow, { motion: 'free' })));
+  t.equal(sources.gnss.rejected, 0);
+  below(t, Math.max(...track.map(errorOf)), 12, 'error');
+});
+
+t.test('an asset whose fixes move for good is reset, with an event', async (t) => {
+  const moved = withDevice(flawless(asset), 'tag', { falseFixes: [{ from: 20, to: 999, offset: [500, 0, 0] }] });
+  const { eventsOf, track, simulation } = run(lasting(40, moved));
+  t.match(eventsOf('reset'), [{ source: 'tag' }]);
+  const row = track.at(-1);
+  below(t, Math.abs(distance(row.position, simulation.truthAt(row.t).position) - 500), 0.5, 'it follows them');
+});

@@ -1,0 +1,56 @@
+// Runs the filter on simulated data, for the tests of this folder.
+import { createEkfEstimator } from '#src/ekf/estimator.js';
+import { scoreTrack } from '#src/evaluation/score.js';
+import { distance } from '#src/math/vec3.js';
+import { simulate } from '#src/simulation/simulate.js';
+
+const ROW_EVERY_S = 0.099;
+
+/**
+ * @param options.mission is what the estimator is told, where that is not the truth
+ * @param options.tamper maps each measurement to another, or to null to drop it
+ * @param options.watch is called with the estimator after each row
+ */
+export function run(scenario, seed = 1, { mission, tamper = (measurement) => measurement, watch } = {}) {
+  const simulation = simulate(scenario, seed);
+  const estimator = createEkfEstimator(mission ?? simulation.mission, mission ?? simulation.mission);
+  const track = [];
+  let lastRow = -Infinity;
+  for (const original of simulation.measurements()) {
+    const measurement = tamper(original);
+    if (measurement) estimator.process(measurement);
+    if (!measurement || measurement.t - lastRow < ROW_EVERY_S) continue;
+    lastRow = measurement.t;
+    const estimate = estimator.estimate();
+    if (estimate.position) track.push(estimate);
+    watch?.(estimator, estimate);
+  }
+  const events = estimator.takeEvents();
+  return {
+    simulation,
+    estimator,
+    track,
+    ...estimator.diagnostics(),
+    eventsOf: (...kinds) => events.filter(({ kind }) => kinds.includes(kind)),
+    score: (rules) => scoreTrack(track, simulation.truthAt, { axes: 'xy', ...rules }),
+    at: (t) => track.findLast((row) => row.t <= t),
+    errorOf: (row) => distance(row.position, simulation.truthAt(row.t).position),
+  };
+}
+
+export const lasting = (duration, scenario) => ({ ...scenario, duration });
+export const withMission = (scenario, changes) => ({ ...scenario, mission: { ...scenario.mission, ...changes } });
+export const withPath = (scenario, changes) => ({ ...scenario, path: { ...scenario.path, ...changes } });
+
+export function withSettings(scenario, id, changes) {
+  const sensors = scenario.mission.sensors.map((sensor) => (sensor.id === id ? { ...sensor, ...changes } : sensor));
+  return withMission(scenario, { sensors });
+}
+
+export function below(t, value, limit, what) {
+  t.ok(value < limit, `${what}: ${value?.toPrecision(3)} < ${limit}`);
+}
+
+export function above(t, value, limit, what) {
+  t.ok(value > limit, `${what}: ${value?.toPrecision(3)} > ${limit}`);
+}
