@@ -5,6 +5,7 @@ import type { AnchorEstimate, Diagnostics, Estimate, EstimatorEvent } from '../m
 import type { Estimator } from '../mission/estimator.js';
 import type { Measurement } from '../mission/measurement.js';
 import type { Site, VehicleSetup } from '../mission/mission.js';
+import { copyPlain } from '../mission/plain-data.js';
 import { followCourse, originFromPoint } from '../models/course.js';
 import { type Fix, fixOf } from '../models/fix.js';
 import { type FixQuality, GNSS_VELOCITY_SIGMA, wanderKept } from '../models/noise.js';
@@ -248,10 +249,10 @@ export class AssetTracker implements Estimator {
   }
 
   snapshot(): unknown {
-    return structuredClone(this.#asset);
+    return copyPlain(this.#asset);
   }
 
   restore(snapshot: unknown): void {
-    this.#asset = structuredClone(snapshot) as Asset;
+    this.#asset = copyPlain(snapshot) as Asset;
   }
 }

@@ -1,5 +1,5 @@
 /** The error covariance P. No other module touches its entries, and nothing here allocates but to grow it. */
-import type { SparseEntries } from '../math/sparse-entries.js';
+import type { SparseRows } from '../math/sparse-rows.js';
 import type { Vec3 } from '../math/vec3.js';
 
 /** Symmetric, stored in full and row by row. */
@@ -9,7 +9,6 @@ export interface Covariance {
 }
 
 let scratch = new Float64Array(1024);
-const movedRows: number[] = [];
 
 export function emptyCovariance(): Covariance {
   return { size: 0, entries: new Float64Array(0) };
@@ -65,48 +64,64 @@ export function scaleError({ size, entries }: Covariance, index: number, factor:
   }
 }
 
+/** Adds one row of `matrix` · P to the same row of `out`. */
+function addRowOfProduct({ size, entries }: Covariance, matrix: SparseRows, row: number, out: Float64Array): void {
+  const { columns, values } = matrix;
+  const at = row * size;
+  const end = matrix.end(row);
+  let k = matrix.first(row);
+  // Three at a time, as Jacobians come: that takes a third of the passes over `out`.
+  for (; k + 3 <= end; k += 3) {
+    const a = values[k];
+    const b = values[k + 1];
+    const c = values[k + 2];
+    const rowA = columns[k] * size;
+    const rowB = columns[k + 1] * size;
+    const rowC = columns[k + 2] * size;
+    for (let i = 0; i < size; i++) out[at + i] += a * entries[rowA + i] + b * entries[rowB + i] + c * entries[rowC + i];
+  }
+  for (; k < end; k++) {
+    const value = values[k];
+    const source = columns[k] * size;
+    for (let i = 0; i < size; i++) out[at + i] += value * entries[source + i];
+  }
+}
+
 /** P ← F P Fᵀ for F = I + E, at a cost of size × (entries of E). */
-export function transform({ size, entries }: Covariance, change: SparseEntries): void {
-  const { count, rows, columns, values } = change;
-  if (scratch.length < size * size) scratch = new Float64Array(size * size);
+export function transform(covariance: Covariance, change: SparseRows): void {
+  const { size, entries } = covariance;
+  const { rowCount, columns, values } = change;
+  if (scratch.length < rowCount * size) scratch = new Float64Array(rowCount * size);
   const product = scratch;
 
   // F P differs from P only in the rows that E has entries in.
-  let movedCount = 0;
-  for (let k = 0; k < count; k++) {
-    const target = rows[k] * size;
-    const source = columns[k] * size;
-    const value = values[k];
-    let seen = 0;
-    while (seen < movedCount && movedRows[seen] !== rows[k]) seen++;
-    if (seen === movedCount) {
-      movedRows[movedCount++] = rows[k];
-      for (let i = 0; i < size; i++) product[target + i] = entries[target + i] + value * entries[source + i];
-    } else {
-      for (let i = 0; i < size; i++) product[target + i] += value * entries[source + i];
-    }
+  for (let row = 0; row < rowCount; row++) {
+    if (change.isEmpty(row)) continue;
+    for (let i = row * size; i < (row + 1) * size; i++) product[i] = entries[i];
+    addRowOfProduct(covariance, change, row, product);
   }
 
   // Multiplying by Fᵀ changes those rows only where they cross the moved columns; symmetry gives the rest.
-  for (let m = 0; m < movedCount; m++) {
-    const row = movedRows[m];
+  for (let row = 0; row < rowCount; row++) {
+    if (change.isEmpty(row)) continue;
     const start = row * size;
-    for (let i = 0; i < size; i++) entries[start + i] = product[start + i];
-    for (let k = 0; k < count; k++) entries[start + rows[k]] += values[k] * product[start + columns[k]];
-    for (let i = 0; i < size; i++) entries[i * size + row] = entries[start + i];
+    for (let i = 0; i < size; i++) {
+      let value = product[start + i];
+      if (i < rowCount) {
+        if (i > row && !change.isEmpty(i)) continue;
+        for (let k = change.first(i), end = change.end(i); k < end; k++)
+          value += values[k] * product[start + columns[k]];
+      }
+      entries[start + i] = entries[i * size + row] = value;
+    }
   }
 }
 
 /** Writes H P into `out`, one row of `size` numbers for each row of H. */
-export function project(covariance: Covariance, jacobian: SparseEntries, rowCount: number, out: Float64Array): void {
-  const { size, entries } = covariance;
+export function project(covariance: Covariance, jacobian: SparseRows, rowCount: number, out: Float64Array): void {
+  const { size } = covariance;
   out.fill(0, 0, rowCount * size);
-  for (let k = 0; k < jacobian.count; k++) {
-    const target = jacobian.rows[k] * size;
-    const source = jacobian.columns[k] * size;
-    const value = jacobian.values[k];
-    for (let i = 0; i < size; i++) out[target + i] += value * entries[source + i];
-  }
+  for (let row = 0; row < rowCount; row++) addRowOfProduct(covariance, jacobian, row, out);
 }
 
 /** P ← P − Wᵀ W, where W has `rowCount` rows of `size` numbers. The result is symmetric to the bit. */

@@ -4,6 +4,7 @@ import type { AnchorEstimate, Diagnostics, Estimate, EstimatorEvent } from '../m
 import type { Estimator } from '../mission/estimator.js';
 import type { Measurement } from '../mission/measurement.js';
 import type { Anchor, Site, VehicleSetup } from '../mission/mission.js';
+import { copyPlain } from '../mission/plain-data.js';
 import { fixOf } from '../models/fix.js';
 import { publish, startingEstimate } from '../models/publish.js';
 import { georeference, movesFrame } from '../models/surroundings.js';
@@ -110,11 +111,11 @@ class EkfEstimator implements Estimator {
   }
 
   snapshot(): unknown {
-    return structuredClone(this.#vehicle);
+    return copyPlain(this.#vehicle);
   }
 
   restore(snapshot: unknown): void {
-    this.#vehicle = structuredClone(snapshot) as Vehicle;
+    this.#vehicle = copyPlain(snapshot) as Vehicle;
   }
 }
 

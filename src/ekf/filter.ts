@@ -1,10 +1,12 @@
 /** One Kalman filter: a state, and what each source has added to it. Plain data, so that a copy is a new hypothesis. */
+import { type Vec3, ZERO } from '../math/vec3.js';
 import type { Platform } from '../models/platform.js';
 import type { Surroundings } from '../models/surroundings.js';
 import { createDissent, type Dissent } from '../monitors/dissent.js';
 import { createManoeuvres, type Manoeuvres } from '../monitors/manoeuvres.js';
 import type { Driver, Step } from './propagation/driver.js';
-import type { InertialCalibration } from './propagation/inertial.js';
+import type { InertialCalibration } from './propagation/inertial-calibration.js';
+import type { Stride } from './propagation/inertial.js';
 import type { FixAid } from './sources/fix.js';
 import type { NoSlipAid } from './sources/no-slip.js';
 import type { RangeAid } from './sources/range.js';
@@ -23,6 +25,9 @@ export interface Filter {
   oriented: boolean;
   /** What drove the latest step. */
   drive: Step['kind'];
+  stride: Stride | null;
+  /** As the IMU gives it for the tracked point, in the mission frame and lightly smoothed. */
+  acceleration: Vec3;
   readonly manoeuvres: Manoeuvres;
   readonly dissent: Dissent;
   /** The highest speed that it was sure of since it last stood still. */
@@ -56,6 +61,8 @@ export function createFilter({ motion }: Platform): Filter {
     stake: 0,
     oriented: false,
     drive: 'steady',
+    stride: null,
+    acceleration: ZERO,
     manoeuvres: createManoeuvres(motion),
     dissent: createDissent(),
     peakSpeed: 0,

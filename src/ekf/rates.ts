@@ -34,7 +34,7 @@ export function angularAccelerationOf({ driver: { stream } }: Context): Vec3 {
 export function accelerationOf(filter: Filter, context: Context): Vec3 | null {
   const { stream } = context.driver;
   if (stream === null) return null;
-  if (isImu(stream)) return filter.imus.get(stream.sensor.id)?.acceleration ?? null;
+  if (isImu(stream)) return filter.drive === 'inertial' && !stream.isNew ? filter.acceleration : null;
 
   const { attitude, velocity } = filter.state.body;
   const along = rotate(attitude.value, scale(rotate(stream.bodyFromAxle, UNIT_X), stream.acceleration));

@@ -2,6 +2,7 @@
 import { compose, fromYaw, IDENTITY, type Quat, rotate, yawOf } from '../math/rotation.js';
 import { add, norm, subtract, type Vec3, ZERO } from '../math/vec3.js';
 import type { InitialPose, Sensor } from '../mission/mission.js';
+import { copyPlain } from '../mission/plain-data.js';
 import type { Platform } from '../models/platform.js';
 import { SLOPE } from '../monitors/manoeuvres.js';
 import { levelledAttitude } from '../startup/levelling.js';
@@ -87,7 +88,7 @@ function face(filter: Filter, { driver: { stream }, platform }: Context, yaw: nu
 /** One filter for each of several headings. `turn` gives a copy its new yaw. */
 function fanOut(filter: Filter, turn: (copy: Filter, byAngle: number) => void): Bank {
   return Array.from({ length: HEADINGS }, (_, i) => {
-    const copy = structuredClone(filter);
+    const copy = copyPlain(filter);
     turn(copy, (2 * Math.PI * i) / HEADINGS);
     return copy;
   });

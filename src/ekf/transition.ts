@@ -1,11 +1,15 @@
-import { SparseEntries } from '../math/sparse-entries.js';
+import { SparseRows } from '../math/sparse-rows.js';
 import type { Vec3 } from '../math/vec3.js';
 import { CONSTANT, type Variable } from '../models/variable.js';
 
+/** Only the body's errors move, and they come first in the state. */
+const BODY_SIZE = 9;
+const MOST_ENTRIES_PER_ROW = 16;
+
 /** How one step carries errors from variable to variable: the entries of F − I. */
-export class Transition extends SparseEntries {
+export class Transition extends SparseRows {
   constructor() {
-    super(128);
+    super(BODY_SIZE, MOST_ENTRIES_PER_ROW);
   }
 
   /** The error of `target` gains `effect` times the error of one axis of `source`. */

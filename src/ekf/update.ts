@@ -62,14 +62,9 @@ function whiten(state: State, inflation: number): boolean {
   innovationFactor.fill(0, 0, rowCount * rowCount);
   for (let row = 0; row < rowCount; row++) {
     innovationFactor[row * rowCount + row] = inflation * linear.sigmas[row] ** 2;
-    whitened[row] = linear.residuals[row];
-  }
-  for (let k = 0; k < jacobian.count; k++) {
-    const row = jacobian.rows[k];
-    const column = jacobian.columns[k];
-    whitened[row] += jacobian.values[k] * correction[column];
+    whitened[row] = linear.residuals[row] + jacobian.dot(row, correction);
     for (let other = 0; other <= row; other++) {
-      innovationFactor[row * rowCount + other] += jacobian.values[k] * gainFactor[other * size + column];
+      innovationFactor[row * rowCount + other] += jacobian.dot(row, gainFactor, other * size);
     }
   }
 
@@ -91,23 +86,13 @@ function applyCorrection(state: State): void {
   for (const variable of state.variables) retract(variable, correction);
 }
 
-/** What the first row's residual would be after `correction` if the model were linear. */
-function residualIfLinear(): number {
-  const { jacobian } = linear;
-  let residual = linear.residuals[0];
-  for (let k = 0; k < jacobian.count && jacobian.rows[k] === 0; k++) {
-    residual -= jacobian.values[k] * correction[jacobian.columns[k]];
-  }
-  return residual;
-}
-
 /** Gauss-Newton on prior and measurement. Leaves the state corrected. */
 function iterate<Input>(state: State, model: Model<Input>, input: Input, inflation: number, rounds: number): void {
   const prior = state.variables.map((variable) => variable.value);
-  const expected = residualIfLinear();
+  const residualIfLinear = linear.residuals[0] - linear.jacobian.dot(0, correction);
   applyCorrection(state);
   linear.evaluate(model, input);
-  if (Math.abs(linear.residuals[0] - expected) < LINEAR_ENOUGH * linear.sigmas[0]) return;
+  if (Math.abs(linear.residuals[0] - residualIfLinear) < LINEAR_ENOUGH * linear.sigmas[0]) return;
 
   for (let round = 1; round < rounds; round++) {
     if (round > 1) linear.evaluate(model, input);

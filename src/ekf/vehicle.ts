@@ -14,7 +14,7 @@ import type { RangeMemory } from '../startup/range-memory.js';
 import { type Bank, review } from './bank.js';
 import type { Context, Filter } from './filter.js';
 import { createDriver, driveOf, stepTo } from './propagation/driver.js';
-import { predict } from './propagation/predict.js';
+import { catchUp, predict } from './propagation/predict.js';
 import {
   hasLostHeading,
   orient,
@@ -137,14 +137,16 @@ export function advance(vehicle: Vehicle, t: number, sampled: ImuStream | WheelS
     );
     return;
   }
-  if (step === null) return;
 
-  if (step.kind !== 'steady') orientIfAble(vehicle, t);
+  if (step && step.kind !== 'steady') orientIfAble(vehicle, t);
+  const isReviewDue = t - vehicle.lastReview >= REVIEW_EVERY_S;
+  const isUpdateAhead = isReviewDue || !(step?.kind === 'inertial' && step.imu === sampled && !step.imu.blockFinished);
   for (const filter of vehicle.bank) {
-    if (step.kind === 'inertial' && filter.drive !== 'inertial') relevel(filter, vehicle);
-    predict(filter, vehicle, step, t);
+    if (step?.kind === 'inertial' && filter.drive !== 'inertial') relevel(filter, vehicle);
+    if (step) predict(filter, vehicle, step, t);
+    if (isUpdateAhead) catchUp(filter, vehicle);
   }
-  if (t - vehicle.lastReview >= REVIEW_EVERY_S) reviewBank(vehicle, t);
+  if (isReviewDue) reviewBank(vehicle, t);
 }
 
 /** Probation protects an estimate that something has held. A start that was only stated has yet to prove itself. */

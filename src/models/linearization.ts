@@ -1,9 +1,9 @@
-import { SparseEntries } from '../math/sparse-entries.js';
+import { SparseRows } from '../math/sparse-rows.js';
 import type { Vec3 } from '../math/vec3.js';
 import { CONSTANT, type RotationVariable, type ScalarVariable, type VectorVariable } from './variable.js';
 
 export const MAX_ROWS = 6;
-const MAX_ENTRIES = 128;
+const MOST_ENTRIES_PER_ROW = 32;
 
 /**
  * A measurement model. `input` holds the variables that it touches and what was measured; the model writes its rows
@@ -17,7 +17,7 @@ export class Linearization {
   /** Measured minus predicted. */
   readonly residuals = new Float64Array(MAX_ROWS);
   readonly sigmas = new Float64Array(MAX_ROWS);
-  readonly jacobian = new SparseEntries(MAX_ENTRIES);
+  readonly jacobian = new SparseRows(MAX_ROWS, MOST_ENTRIES_PER_ROW);
 
   /** Evaluates a model at its variables' current values. */
   evaluate<Input>(model: Model<Input>, input: Input): void {

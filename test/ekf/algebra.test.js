@@ -5,7 +5,7 @@ import { transform } from '#src/ekf/covariance.js';
 import { propagateSteady } from '#src/ekf/propagation/steady.js';
 import { addScalar, addVector, createState, forget, removeVariable } from '#src/ekf/state.js';
 import { update } from '#src/ekf/update.js';
-import { SparseEntries } from '#src/math/sparse-entries.js';
+import { SparseRows } from '#src/math/sparse-rows.js';
 import { AXES, distance, ZERO } from '#src/math/vec3.js';
 import { pointPosition } from '#src/models/position.js';
 import { tagRange } from '#src/models/range.js';
@@ -29,7 +29,7 @@ t.test('the sparse transform is F P Fᵀ', async (t) => {
   const random = new Random('transform');
   for (const count of [1, 5, 60]) {
     const { covariance } = correlatedState(random).state;
-    const change = new SparseEntries(count);
+    const change = new SparseRows(covariance.size, count);
     const transition = Matrix.eye(covariance.size);
     for (let k = 0; k < count; k++) {
       const [row, column] = [0, 1].map(() => Math.floor(random.uniform() * covariance.size));

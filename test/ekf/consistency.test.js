@@ -1,8 +1,10 @@
 // Monte Carlo tests of the stated uncertainty: the mean normalised error squared (NEES) against chi-square bounds.
 import { Matrix, solve } from 'ml-matrix';
 import t from 'tap';
-import { addInertialCalibration, propagateInertial } from '#src/ekf/propagation/inertial.js';
-import { createState, forget, sigmasOf } from '#src/ekf/state.js';
+import { createFilter } from '#src/ekf/filter.js';
+import { addInertialCalibration } from '#src/ekf/propagation/inertial-calibration.js';
+import { catchUp, predict } from '#src/ekf/propagation/predict.js';
+import { forget, sigmasOf } from '#src/ekf/state.js';
 import { update } from '#src/ekf/update.js';
 import { compose, fromRotationVector, inverse, rotateBack, toRotationVector } from '#src/math/rotation.js';
 import { add, addScaled, AXES, scale, subtract, ZERO } from '#src/math/vec3.js';
@@ -26,10 +28,14 @@ function bounds(dimensions, runs) {
 function matchedFlight(truthAt, seed, duration) {
   const random = new Random(`matched/${seed}`);
   const [dt, fixSigma] = [0.01, 0.1];
-  const state = createState();
+  const platform = { motion: 'free', floor: null };
+  const filter = createFilter(platform);
+  const { state } = filter;
   const { body } = state;
-  const context = { surroundings: createSurroundings({ anchors: [] }), platform: { motion: 'free' } };
-  const calibration = addInertialCalibration(state, { id: 'imu', accelBiasWalk: 0, gyroBiasWalk: 0 });
+  const context = { surroundings: createSurroundings({ anchors: [] }), platform };
+  const sensor = { id: 'imu', accelBiasWalk: 0, gyroBiasWalk: 0 };
+  const calibration = addInertialCalibration(state, sensor);
+  filter.imus.set(sensor.id, calibration);
   const [accelBias, gyroBias] = [calibration.accel, calibration.gyro].map(({ bias }) =>
     random.normal3(sigmasOf(state, bias)[0]),
   );
@@ -50,13 +56,17 @@ function matchedFlight(truthAt, seed, duration) {
     const force = rotateBack(rotation, addScaled(acceleration, context.surroundings.gravity, -1));
     const deltaVelocity = read(force, accelBias, calibration.noise.accel);
     const deltaAngle = read(angularRate, gyroBias, calibration.noise.gyro);
-    propagateInertial(
-      state,
-      calibration,
-      { dt, gap: 0, imu: { force: silent, rate: silent }, deltaVelocity, deltaAngle },
-      context,
-    );
+    const step = {
+      kind: 'inertial',
+      dt,
+      gap: 0,
+      imu: { sensor, force: silent, rate: silent },
+      deltaVelocity,
+      deltaAngle,
+    };
+    predict(filter, context, step, k * dt);
     if (k % 20 !== 0) continue;
+    catchUp(filter, context);
     const measured = add(truthAt(k * dt).position, random.normal3(fixSigma));
     update(state, pointPosition, { body, leverArm: ZERO, measured, axes: AXES, sigma: fixSigma });
   }

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import t from 'tap';
 import { roll } from '#src/ekf/propagation/dead-reckoning.js';
-import { strapdown } from '#src/ekf/propagation/inertial.js';
+import { linearizeStride, strapdown } from '#src/ekf/propagation/inertial.js';
 import { addScalar, addVector, createState } from '#src/ekf/state.js';
 import { Transition } from '#src/ekf/transition.js';
 import { compose, fromRotationVector, inverse, toRotationVector } from '#src/math/rotation.js';
@@ -62,14 +62,12 @@ function displaced(state, column, amount, read) {
   return result;
 }
 
-/** The largest gap between sparse entries and the central differences that `slopes(column)` gives for each row. */
-function largestGap(state, entries, slopes) {
+/** The largest gap between a sparse matrix and the central differences that `slopes(column)` gives for each row. */
+function largestGap(state, matrix, slopes) {
   let largest = 0;
   for (let column = 0; column < state.covariance.size; column++) {
-    const gaps = slopes(column);
-    for (let k = 0; k < entries.count; k++)
-      if (entries.columns[k] === column) gaps[entries.rows[k]] -= entries.values[k];
-    largest = Math.max(largest, ...gaps.map(Math.abs));
+    const unit = Float64Array.from({ length: state.covariance.size }, (_, i) => (i === column ? 1 : 0));
+    largest = Math.max(largest, ...slopes(column).map((slope, row) => Math.abs(slope - matrix.dot(row, unit))));
   }
   return largest;
 }
@@ -184,16 +182,28 @@ function transitionGap({ state, body }, move) {
 }
 
 t.test('the inertial transition agrees with central differences, to first order in the step', async (t) => {
-  const dt = 1e-4;
+  const dt = 5e-5;
   const gaps = Array.from({ length: STATES }, (_, seed) => {
     const w = randomWorld(seed);
     const triad = () => ({ bias: w.vectorVariable(), scale: w.vectorVariable(0.01) });
     const calibration = { accel: triad(), gyro: triad() };
     const [force, rate] = [w.vector(6), w.vector()];
-    const imu = { force: { trend: force }, rate: { trend: rate } };
-    const step = { dt, imu, deltaVelocity: scale(force, dt), deltaAngle: scale(rate, dt) };
+    const step = { dt, deltaVelocity: scale(force, dt), deltaAngle: scale(rate, dt) };
     const surroundings = { gravity: [0, 0, -9.8], earthRate: [0, 5e-5, 5e-5] };
-    return transitionGap(w, (out) => strapdown(w.body, calibration, step, surroundings, out)) / dt;
+    const twoSteps = (out) => {
+      const stride = {
+        calibration,
+        startAttitude: w.body.attitude.value,
+        forceTrend: force,
+        rateTrend: rate,
+        dt: 0,
+        push: [0, 0, 0],
+      };
+      strapdown(w.body, stride, step, surroundings);
+      strapdown(w.body, stride, step, surroundings);
+      linearizeStride(w.body, stride, out);
+    };
+    return transitionGap(w, twoSteps) / (2 * dt);
   });
   t.ok(Math.max(...gaps) < 2e-3, `off by ${Math.max(...gaps)} per second, in rates of the order of 1`);
 });

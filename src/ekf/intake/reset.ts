@@ -1,6 +1,7 @@
 /** Recovery from lock-out: the estimate gives way to a source that it keeps rejecting. */
 import { wrapAngle, yawOf } from '../../math/rotation.js';
 import { distance } from '../../math/vec3.js';
+import { copyPlain } from '../../mission/plain-data.js';
 import { addNoise } from '../state.js';
 import { type Place, relocate } from '../start.js';
 import { start, type Vehicle } from '../vehicle.js';
@@ -15,7 +16,7 @@ export function relocateAll(vehicle: Vehicle, places: readonly Place[]): void {
   const survivors = places.length > 1 ? vehicle.bank.slice(0, 8) : vehicle.bank;
   vehicle.bank = places.flatMap((place) =>
     survivors.map((filter) => {
-      const copy = structuredClone(filter);
+      const copy = copyPlain(filter);
       relocate(copy, vehicle, place);
       return copy;
     }),

@@ -1,134 +1,101 @@
-/** Strapdown prediction from an IMU. docs/filter.md derives the transition. */
-import { compose, fromRotationVector, normalize, rotate, rotateBack } from '../../math/rotation.js';
-import { smoothingShare } from '../../math/scalar.js';
+/**
+ * Strapdown prediction from an IMU. The state follows every sample. The covariance, which costs far more and changes
+ * slowly, follows in strides of a few samples. docs/filter.md derives the transition.
+ */
+import { compose, fromRotationVector, normalize, type Quat, rotate, rotateBack } from '../../math/rotation.js';
 import { add, addScaled, AXES, blend, cross, scale, subtract, type Vec3, ZERO } from '../../math/vec3.js';
-import type { ImuSensor } from '../../mission/mission.js';
-import { usableSigma } from '../../models/noise.js';
+import type { Motion } from '../../mission/mission.js';
 import type { Surroundings } from '../../models/surroundings.js';
-import { type TriadCalibration, triadCorrection } from '../../models/turning.js';
+import { triadCorrection } from '../../models/turning.js';
 import type { Body } from '../../models/variable.js';
 import { addVarianceAlong, transform } from '../covariance.js';
-import type { Context } from '../filter.js';
-import { addNoise, addVector, type State } from '../state.js';
+import { addNoise, type State } from '../state.js';
 import { Transition } from '../transition.js';
 import type { InertialStep } from './driver.js';
+import { type InertialCalibration, noiseDuring } from './inertial-calibration.js';
 
-/** One IMU's part of the filter. */
-export interface InertialCalibration {
-  readonly accel: TriadCalibration;
-  readonly gyro: TriadCalibration;
-  /** Densities, as the sensor's settings give them. */
-  readonly noise: Readonly<Record<'accel' | 'gyro' | 'accelBiasWalk' | 'gyroBiasWalk', number>>;
-  /** Of the tracked point, in the mission frame and lightly smoothed. */
-  acceleration: Vec3;
+/** The steps that the state has taken and the covariance has not. */
+export interface Stride {
+  readonly calibration: InertialCalibration;
+  readonly startAttitude: Quat;
+  readonly forceTrend: Vec3;
+  readonly rateTrend: Vec3;
+  readonly noise: { readonly force: Vec3; readonly rate: Vec3 };
+  dt: number;
+  /** The specific force integrated so far, in the mission frame. */
+  push: Vec3;
 }
 
-/** What a low-cost MEMS unit may be off by when it is switched on. */
-const PRIOR = { accelBias: 0.3, gyroBias: 0.01, accelScale: 0.01, gyroScale: 0.01 };
-const DEFAULT_NOISE = { accel: 0.01, gyro: 3e-4, accelBiasWalk: 1e-3, gyroBiasWalk: 2e-5 };
-/** A stated density counts down to this share of the default: data sheets describe a unit on a bench. */
-const LOWEST_NOISE_SHARE = 0.05;
-const HIGHEST_NOISE_SHARE = 1e4;
-/** How fast the readings can change unseen while samples are missing, per second. */
-const AGILITY = { force: 3, rate: 0.7 };
-const ACCELERATION_MEMORY_S = 0.05;
-/**
- * A vehicle that is free to swing and tumble turns every small error of timing and lever arm into one of acceleration,
- * so the briskness of its motion counts as noise, by this factor.
- */
-const FREE_MOTION_NOISE = 2;
-/** The monitors' densities are upper bounds. Much of the accelerometers' is real motion, which integrates correctly. */
-const FORCE_NOISE_SHARE = 0.5;
+/** The transition is of first order in the stride, and the stated sigma is this much out of date at most. */
+export const LONGEST_STRIDE_S = 0.045;
 
 const transition = new Transition();
 
-export function addInertialCalibration(state: State, sensor: ImuSensor): InertialCalibration {
-  const density = (stated: number | undefined, usual: number): number =>
-    Math.min(usableSigma(stated, usual, LOWEST_NOISE_SHARE * usual), HIGHEST_NOISE_SHARE * usual);
-  const { id } = sensor;
+export function beginStride(
+  { attitude }: Body,
+  calibration: InertialCalibration,
+  step: InertialStep,
+  motion: Motion,
+): Stride {
   return {
-    accel: {
-      bias: addVector(state, `${id}/accelBias`, PRIOR.accelBias),
-      scale: addVector(state, `${id}/accelScale`, PRIOR.accelScale),
-    },
-    gyro: {
-      bias: addVector(state, `${id}/gyroBias`, PRIOR.gyroBias),
-      scale: addVector(state, `${id}/gyroScale`, PRIOR.gyroScale),
-    },
-    noise: {
-      accel: density(sensor.accelNoise, DEFAULT_NOISE.accel),
-      gyro: density(sensor.gyroNoise, DEFAULT_NOISE.gyro),
-      accelBiasWalk: density(sensor.accelBiasWalk, DEFAULT_NOISE.accelBiasWalk),
-      gyroBiasWalk: density(sensor.gyroBiasWalk, DEFAULT_NOISE.gyroBiasWalk),
-    },
-    acceleration: ZERO,
+    calibration,
+    startAttitude: attitude.value,
+    forceTrend: step.imu.force.trend,
+    rateTrend: step.imu.rate.trend,
+    noise: noiseDuring(step, calibration, motion),
+    dt: 0,
+    push: ZERO,
   };
 }
 
-/**
- * Moves the body through one step, and writes the step's Jacobian into `out`.
- * Returns the body's axes in the mission frame at the middle of the step.
- */
-export function strapdown(
-  { position, velocity, attitude }: Body,
-  { accel, gyro }: InertialCalibration,
-  { dt, deltaVelocity, deltaAngle, imu }: InertialStep,
-  { gravity, earthRate }: Surroundings,
-  out: Transition,
-): Vec3[] {
-  const rateCorrection = subtract(triadCorrection(gyro, imu.rate.trend), rotateBack(attitude.value, earthRate));
-  const turn = addScaled(deltaAngle, rateCorrection, dt);
-  const halfTurn = fromRotationVector(scale(turn, 0.5));
+/** Moves the body through one step, and adds the step to the stride. Returns the change of velocity. */
+export function strapdown(body: Body, stride: Stride, step: InertialStep, { gravity, earthRate }: Surroundings): Vec3 {
+  const { position, velocity, attitude } = body;
+  const { accel, gyro } = stride.calibration;
+  const { dt } = step;
+  const rateCorrection = subtract(triadCorrection(gyro, stride.rateTrend), rotateBack(attitude.value, earthRate));
+  const halfTurn = fromRotationVector(scale(addScaled(step.deltaAngle, rateCorrection, dt), 0.5));
   const midway = compose(attitude.value, halfTurn);
-  const push = rotate(midway, addScaled(deltaVelocity, triadCorrection(accel, imu.force.trend), dt));
-  const fall = addScaled(gravity, cross(earthRate, velocity.value), -2);
-  const speedUp = addScaled(push, fall, dt);
+  const push = rotate(midway, addScaled(step.deltaVelocity, triadCorrection(accel, stride.forceTrend), dt));
+  const gravityAndCoriolis = addScaled(gravity, cross(earthRate, velocity.value), -2);
+  const speedUp = addScaled(push, gravityAndCoriolis, dt);
 
   position.value = addScaled(position.value, addScaled(velocity.value, speedUp, 0.5), dt);
   velocity.value = add(velocity.value, speedUp);
   attitude.value = normalize(compose(midway, halfTurn));
+  stride.dt += dt;
+  stride.push = add(stride.push, push);
+  return speedUp;
+}
 
-  const bodyAxes = [rotate(midway, AXES[0]), rotate(midway, AXES[1]), rotate(midway, AXES[2])];
+/** Writes a stride's Jacobian into `out`. Returns the body's axes in the mission frame, as means over the stride. */
+export function linearizeStride({ position, velocity, attitude }: Body, stride: Stride, out: Transition): Vec3[] {
+  const { dt, calibration } = stride;
+  const bodyAxes = AXES.map((axis) => blend(rotate(stride.startAttitude, axis), rotate(attitude.value, axis), 0.5));
   out.clear();
   out.coupleAll(position, velocity, dt);
-  out.coupleTurn(velocity, attitude, push);
+  out.coupleTurn(velocity, attitude, stride.push);
   for (let axis = 0; axis < 3; axis++) {
-    out.couple(velocity, accel.bias, axis, bodyAxes[axis], -dt);
-    out.couple(velocity, accel.scale, axis, bodyAxes[axis], imu.force.trend[axis] * dt);
-    out.couple(attitude, gyro.bias, axis, bodyAxes[axis], -dt);
-    out.couple(attitude, gyro.scale, axis, bodyAxes[axis], imu.rate.trend[axis] * dt);
+    out.couple(velocity, calibration.accel.bias, axis, bodyAxes[axis], -dt);
+    out.couple(velocity, calibration.accel.scale, axis, bodyAxes[axis], stride.forceTrend[axis] * dt);
+    out.couple(attitude, calibration.gyro.bias, axis, bodyAxes[axis], -dt);
+    out.couple(attitude, calibration.gyro.scale, axis, bodyAxes[axis], stride.rateTrend[axis] * dt);
   }
   return bodyAxes;
 }
 
-export function propagateInertial(
-  state: State,
-  calibration: InertialCalibration,
-  step: InertialStep,
-  { surroundings, platform }: Context,
-): void {
+/** Brings the covariance up to the state. */
+export function finishStride(state: State, stride: Stride): void {
   const { body, covariance } = state;
-  const { dt, imu, gap } = step;
-  const { noise } = calibration;
-  const velocityBefore = body.velocity.value;
-  const bodyAxes = strapdown(body, calibration, step, surroundings, transition);
+  const { dt, noise, calibration } = stride;
+  const bodyAxes = linearizeStride(body, stride, transition);
   transform(covariance, transition);
   state.velocityFollowsBody = true;
 
-  const briskness = platform.motion === 'free' ? FREE_MOTION_NOISE : 0;
-  const forceFloor = noise.accel ** 2 + AGILITY.force ** 2 * gap ** 3;
-  const rateFloor = noise.gyro ** 2 + AGILITY.rate ** 2 * gap ** 3;
   for (let axis = 0; axis < 3; axis++) {
-    const force =
-      forceFloor + FORCE_NOISE_SHARE * imu.force.squaredDensity[axis] + briskness * imu.force.densityByBlock[axis];
-    const rate = rateFloor + imu.rate.squaredDensity[axis];
-    addVarianceAlong(covariance, body.velocity.column, bodyAxes[axis], force * dt);
-    addVarianceAlong(covariance, body.attitude.column, bodyAxes[axis], rate * dt);
+    addVarianceAlong(covariance, body.velocity.column, bodyAxes[axis], noise.force[axis] * dt);
+    addVarianceAlong(covariance, body.attitude.column, bodyAxes[axis], noise.rate[axis] * dt);
   }
-  addNoise(state, calibration.accel.bias, noise.accelBiasWalk ** 2 * dt);
-  addNoise(state, calibration.gyro.bias, noise.gyroBiasWalk ** 2 * dt);
-
-  if (dt === 0) return;
-  const acceleration = scale(subtract(body.velocity.value, velocityBefore), 1 / dt);
-  calibration.acceleration = blend(calibration.acceleration, acceleration, smoothingShare(dt, ACCELERATION_MEMORY_S));
+  addNoise(state, calibration.accel.bias, calibration.noise.accelBiasWalk ** 2 * dt);
+  addNoise(state, calibration.gyro.bias, calibration.noise.gyroBiasWalk ** 2 * dt);
 }

@@ -1,17 +1,20 @@
+import { addScaled } from '../../math/vec3.js';
 import { roughlyLevel } from '../../models/level.js';
 import { upOf } from '../../models/surroundings.js';
 import { doubtOf } from '../../monitors/dissent.js';
-import type { Context, Filter } from '../filter.js';
+import { type Context, type Filter, partOf } from '../filter.js';
 import { wheelAidOf } from '../sources/wheel.js';
 import { forgetAxis } from '../state.js';
 import { update } from '../update.js';
 import { propagateWheels } from './dead-reckoning.js';
-import type { Step, WheelStep } from './driver.js';
-import { addInertialCalibration, propagateInertial } from './inertial.js';
+import type { InertialStep, Step, WheelStep } from './driver.js';
+import { addInertialCalibration } from './inertial-calibration.js';
+import { beginStride, finishStride, LONGEST_STRIDE_S, strapdown } from './inertial.js';
 import { propagateSteady } from './steady.js';
 
 /** A longer silence adds no more doubt: the position is as good as unknown, and the numbers stay in range. */
 const LONGEST_STEP_S = 120;
+const ACCELERATION_MEMORY_S = 0.05;
 /** With the slope's random walk, this holds an unmeasured tilt to about 0.06 rad. */
 const LEVELLING = { everyMetres: 1, sigma: 0.25 };
 
@@ -31,14 +34,34 @@ export function pinToFloor({ state }: Filter, { platform }: Context): void {
   forgetAxis(state, position, 2, 0);
 }
 
+/** Brings the covariance up to the state. Whatever reads or changes the two together has to come after this. */
+export function catchUp(filter: Filter, context: Context): void {
+  if (filter.stride === null) return;
+  finishStride(filter.state, filter.stride);
+  filter.stride = null;
+  pinToFloor(filter, context);
+}
+
+function predictInertial(filter: Filter, context: Context, step: InertialStep): void {
+  const { state } = filter;
+  const { sensor } = step.imu;
+  const calibration = partOf(filter.imus, sensor.id, () => addInertialCalibration(state, sensor));
+  if (filter.stride?.calibration !== calibration || step.gap > 0) catchUp(filter, context);
+  const stride = (filter.stride ??= beginStride(state.body, calibration, step, context.platform.motion));
+  const speedUp = strapdown(state.body, stride, step, context.surroundings);
+
+  const surprise = addScaled(speedUp, filter.acceleration, -step.dt);
+  filter.acceleration = addScaled(filter.acceleration, surprise, 1 / (step.dt + ACCELERATION_MEMORY_S));
+  if (stride.dt >= LONGEST_STRIDE_S) catchUp(filter, context);
+}
+
 export function predict(filter: Filter, context: Context, step: Step, t: number): void {
   const { state } = filter;
   filter.drive = step.kind;
-  if (step.kind === 'inertial') {
-    const { sensor } = step.imu;
-    if (!filter.imus.has(sensor.id)) filter.imus.set(sensor.id, addInertialCalibration(state, sensor));
-    propagateInertial(state, filter.imus.get(sensor.id)!, step, context);
-  } else if (step.kind === 'wheel') {
+  if (step.kind === 'inertial') return predictInertial(filter, context, step);
+
+  catchUp(filter, context);
+  if (step.kind === 'wheel') {
     const onFlatFloor = context.platform.floor !== null;
     propagateWheels(state, wheelAidOf(filter, step.wheels).calibration, step, onFlatFloor, doubtOf(filter.dissent, t));
     if (!onFlatFloor) keepRoughlyLevel(filter, context, step);
