@@ -16,7 +16,10 @@ const HOPELESS = 25;
 const FADING_PER_S = 0.2;
 /** One knock on the IMU or one burst of multipath must not decide, however sure of it the filters are. */
 const STAKE = { perSecond: 4, most: 5 };
-const SAME_WITHIN_SIGMAS = 0.5;
+/** For the same reason, the probabilities take only this share of each difference. */
+const TEMPERING = 0.5;
+/** Two headings are one within this share of their sigma, which counts up to a limit, plus a margin; in rad. */
+const SAME_HEADING = { sigmas: 0.5, largestSigma: 0.4, margin: 0.02 };
 
 export function isHealthy({ state }: Filter): boolean {
   const { position, velocity, attitude } = state.body;
@@ -27,7 +30,8 @@ export function isHealthy({ state }: Filter): boolean {
 function haveMet({ state: a }: Filter, { state: b }: Filter): boolean {
   const { position, attitude } = a.body;
   const turn = wrapAngle(yawOf(attitude.value) - yawOf(b.body.attitude.value));
-  if (Math.abs(turn) > SAME_WITHIN_SIGMAS * Math.min(sigmaOf(a, attitude, 2), 0.4) + 0.02) return false;
+  const sigma = Math.min(sigmaOf(a, attitude, 2), SAME_HEADING.largestSigma);
+  if (Math.abs(turn) > SAME_HEADING.sigmas * sigma + SAME_HEADING.margin) return false;
   return position.value.every(
     (value, axis) => Math.abs(value - b.body.position.value[axis]) <= sigmaOf(a, position, axis),
   );
@@ -57,7 +61,7 @@ export function review(bank: Bank, elapsed: number): Bank {
 /** The hypotheses' probabilities. */
 export function weightsOf(bank: Bank): number[] {
   const best = Math.max(...bank.map(({ logWeight }) => logWeight));
-  const odds = bank.map(({ logWeight }) => Math.exp(0.5 * (logWeight - best)));
+  const odds = bank.map(({ logWeight }) => Math.exp(TEMPERING * (logWeight - best)));
   const total = odds.reduce((sum, each) => sum + each);
   return odds.map((each) => each / total);
 }

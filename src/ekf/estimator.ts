@@ -10,7 +10,7 @@ import { publish, startingEstimate } from '../models/publish.js';
 import { georeference, movesFrame } from '../models/surroundings.js';
 import { isHolding } from '../monitors/source-record.js';
 import { healthBySensor, isTracking, sourceOf, takeEvents } from '../monitors/supervisor.js';
-import { AssetTracker } from './asset-tracker.js';
+import { AssetTracker } from './asset/tracker.js';
 import { isHealthy } from './bank.js';
 import { anchorsOf, calibrationOf, warningsOf } from './diagnostics.js';
 import { takeFix } from './intake/fix.js';

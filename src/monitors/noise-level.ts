@@ -15,13 +15,23 @@ const PRIOR_SAMPLES = 8;
 /** Caps what one outlier can do. */
 const LARGEST_SURPRISE = 6;
 
-export function noiseLevel(start: number, lowest: number, highest: number): NoiseLevel {
+export function noiseLevel({
+  start = 1,
+  lowest,
+  highest,
+}: {
+  start?: number;
+  lowest: number;
+  highest: number;
+}): NoiseLevel {
   return { factor: start, samples: 0, lowest, highest };
 }
 
 /** The part of a fix's error that is new each time. A receiver that smooths its output has little of it. */
 export function fixScatter({ type }: Sensor): NoiseLevel {
-  return type === 'gnss' ? noiseLevel(0.7, 0.2, 5) : noiseLevel(1, 0.25, 10);
+  return type === 'gnss'
+    ? noiseLevel({ start: 0.7, lowest: 0.2, highest: 5 })
+    : noiseLevel({ lowest: 0.25, highest: 10 });
 }
 
 /**

@@ -28,7 +28,7 @@ export interface SourceRecord {
 const OUTAGE_S = 3;
 const PASSES_TO_BE_TRUSTED = 2;
 /** Fewer failures in a row are stray outliers, which say nothing about the source. */
-export const FAILURES_TO_SHOW = 3;
+const FAILURES_TO_SHOW = 3;
 
 export function createRecord(): SourceRecord {
   return {

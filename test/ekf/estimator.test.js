@@ -1,6 +1,6 @@
 // What the Estimator interface promises, on the filter and on the asset tracker.
 import t from 'tap';
-import { AssetTracker } from '#src/ekf/asset-tracker.js';
+import { AssetTracker } from '#src/ekf/asset/tracker.js';
 import { createEkfEstimator } from '#src/ekf/estimator.js';
 import { distance } from '#src/math/vec3.js';
 import { flawless, withDevice, withSensors } from '#src/simulation/scenario.js';

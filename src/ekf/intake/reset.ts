@@ -11,9 +11,12 @@ const RELAPSE_S = 30;
 /** The position's error may have come from the attitude, so that gets room too. */
 const ATTITUDE_DOUBT = 0.05;
 
+/** Keeps the bank from doubling with each pair of mirrored places. */
+const MOST_SURVIVORS = 8;
+
 /** Moves every hypothesis to each of the places. */
 export function relocateAll(vehicle: Vehicle, places: readonly Place[]): void {
-  const survivors = places.length > 1 ? vehicle.bank.slice(0, 8) : vehicle.bank;
+  const survivors = places.length > 1 ? vehicle.bank.slice(0, MOST_SURVIVORS) : vehicle.bank;
   vehicle.bank = places.flatMap((place) =>
     survivors.map((filter) => {
       const copy = copyPlain(filter);

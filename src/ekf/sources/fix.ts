@@ -1,5 +1,5 @@
 /** GNSS and position fixes. Horizontal and vertical are apart, since a receiver's height often goes wrong alone. */
-import { cross, ZERO } from '../../math/vec3.js';
+import { cross, type Vec3, ZERO } from '../../math/vec3.js';
 
 import type { Fix } from '../../models/fix.js';
 import { type FixQuality, GNSS_VELOCITY_SIGMA, wanderKept } from '../../models/noise.js';
@@ -30,6 +30,7 @@ export interface FixOutcome extends UpdateOutcome {
   readonly vertical: UpdateOutcome | null;
 }
 
+/** A receiver's own error wanders, so it takes several fixes to cast doubt on the prediction. */
 const DISSENT_WEIGHT = 0.2;
 const VELOCITY_DELAY_PRIOR_S = 0.1;
 
@@ -40,7 +41,7 @@ function addFixAid({ state }: Filter, { sensor }: Fix): FixAid {
     previous: null,
     horizontalNoise: fixScatter(sensor),
     verticalNoise: fixScatter(sensor),
-    velocityNoise: noiseLevel(2, 0.3, 20),
+    velocityNoise: noiseLevel({ start: 2, lowest: 0.3, highest: 20 }),
   };
 }
 
@@ -73,7 +74,7 @@ export function fuseFix(filter: Filter, context: Context, fix: Fix, trial: boole
   aid.previous = current;
 
   const point = { body: state.body, leverArm: leverArmOf(context.platform, fix.sensor), measured: fix.position };
-  const along = (axes: Fix['up'][], sigma: number, noise: NoiseLevel, onlyTest: boolean): UpdateOutcome => {
+  const along = (axes: Vec3[], sigma: number, noise: NoiseLevel, onlyTest: boolean): UpdateOutcome => {
     const input = { ...point, axes, sigma: sigma * noise.factor, wander: { variable: aid.wander, sigma } };
     return update(state, pointPosition, input, { trial: onlyTest, noise });
   };

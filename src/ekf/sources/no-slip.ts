@@ -22,6 +22,8 @@ export interface NoSlipAid {
 const PRIOR = { misalignment: 0.02, compliance: 0.005, axleShift: { road: 0.7, floor: 0.1 } };
 /** In m/s, for one update each tenth of a second. */
 const SIGMA = { atRest: 0.05, perSpeed: 0.01, offFloor: 0.05 };
+/** That slide is the same in update after update, so it counts for more than its sigma. */
+const UNSEEN_SLIDE_FACTOR = 3;
 /** Forward and reverse look alike at a steady speed; this many m/s backwards cost a log-likelihood of 1 each second. */
 const UNLIKELY_REVERSE_SPEED = 1.5;
 
@@ -34,8 +36,8 @@ function addNoSlipAid(state: State, onFlatFloor: boolean): NoSlipAid {
     left: slide('yaw', true),
     up: slide('pitch', !onFlatFloor),
     axleShift: addScalar(state, 'vehicle/axleShift', onFlatFloor ? PRIOR.axleShift.floor : PRIOR.axleShift.road),
-    leftNoise: noiseLevel(1, 0.5, 20),
-    upNoise: noiseLevel(1, 0.5, 20),
+    leftNoise: noiseLevel({ lowest: 0.5, highest: 20 }),
+    upNoise: noiseLevel({ lowest: 0.5, highest: 20 }),
   };
 }
 
@@ -79,7 +81,11 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
   const constrain = (axis: 'left' | 'up', noise: NoiseLevel, load: number, slide: number): UpdateOutcome => {
     // An unknown speed times an unknown angle is a slide that the linear model cannot see, so it counts as noise.
     const unseen = speedSigma * sigmaAlong(state, body.attitude, axis === 'left' ? up : left);
-    const sigma = Math.hypot(noise.factor * SIGMA.atRest, noise.factor * SIGMA.perSpeed * speed, 3 * unseen);
+    const sigma = Math.hypot(
+      noise.factor * SIGMA.atRest,
+      noise.factor * SIGMA.perSpeed * speed,
+      UNSEEN_SLIDE_FACTOR * unseen,
+    );
     const input = { axle, axis, calibration: aid[axis], axleShift: aid.axleShift, load, speed: slide, sigma };
     // At rest nothing slides, which says nothing of how much it does on the move.
     return update(state, noSlip, input, filter.standing ? {} : { noise });

@@ -12,7 +12,11 @@ import { type Context, type Filter, partOf } from '../filter.js';
 import { addScalar, addVector, relax, removeVariable, sigmaOf, sigmasOf, type State } from '../state.js';
 import { update, type UpdateOutcome } from '../update.js';
 
-export type SurveyedAnchor = Anchor & { readonly position: Vec3 };
+type SurveyedAnchor = Anchor & { readonly position: Vec3 };
+
+export function isSurveyed(anchor: Anchor | undefined): anchor is SurveyedAnchor {
+  return anchor?.position !== undefined;
+}
 
 /** A range with its ends looked up. */
 export interface Ranging {
@@ -138,7 +142,7 @@ export function fuseTagRange(filter: Filter, { platform }: Context, ranging: Ran
   const aid = (filter.ranges ??= addRangeAid(state, platform));
   const tag = partOf(aid.tags, sensor.id, () => ({
     offset: addScalar(state, `${sensor.id}/offset`, PRIOR.tagOffset),
-    noise: noiseLevel(1, 0.5, 10),
+    noise: noiseLevel({ lowest: 0.5, highest: 10 }),
   }));
   const anchor = activeAnchor(state, aid, ranging);
   ageMultipath(state, anchor, ranging);

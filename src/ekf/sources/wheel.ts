@@ -28,12 +28,14 @@ export interface WheelAid {
   readonly calibration: WheelCalibration;
   delay: ScalarVariable | null;
   window: Window | null;
+  /** The speed of the windows before, smoothed. */
   trend: number;
   readonly speedNoise: NoiseLevel;
   readonly yawRateNoise: NoiseLevel;
 }
 
 const WINDOW_S = 0.095;
+const TREND_MEMORY_S = 0.3;
 const DELAY_PRIOR_S = 0.05;
 const USUAL_SIGMA = { speed: 0.05, speedShare: 0.01, yawRate: 0.05 };
 /** Tighter than the usual gate: a slipping wheel errs by little at first, and always to one side. */
@@ -45,8 +47,8 @@ export function wheelAidOf(filter: Filter, wheels: WheelStream): WheelAid {
     delay: null,
     window: null,
     trend: wheels.latest.speed,
-    speedNoise: noiseLevel(1, 0.4, 10),
-    yawRateNoise: noiseLevel(1, 0.3, 20),
+    speedNoise: noiseLevel({ lowest: 0.4, highest: 10 }),
+    yawRateNoise: noiseLevel({ lowest: 0.3, highest: 20 }),
   }));
 }
 
@@ -95,7 +97,7 @@ export function fuseWheels(
       turn: 0,
     };
   };
-  const isUnbroken = window?.imuId === imu.sensor.id && wheels.previousT - window.start < WINDOW_S && dt < 2;
+  const isUnbroken = window?.imuId === imu.sensor.id && wheels.previousT - window.start < WINDOW_S && !wheels.isNew;
   if (!window || !isUnbroken) {
     openWindow();
     return null;
@@ -127,7 +129,7 @@ export function fuseWheels(
   const noise = isStill(wheels.latest) ? undefined : aid.speedNoise;
   const outcome = update(state, wheelSpeed, input, { noise, trial: wheels.onTrial, gateSigmas: SLIP_GATE_SIGMAS });
   filter.evidence += outcome.fit;
-  aid.trend = isStill(wheels.latest) ? 0 : aid.trend + smoothingShare(duration, 0.3) * (speed - aid.trend);
+  aid.trend = isStill(wheels.latest) ? 0 : aid.trend + smoothingShare(duration, TREND_MEMORY_S) * (speed - aid.trend);
   if (outcome.fused) fuseYawRate(filter, aid, wheels, imu, window, duration);
   return outcome;
 }
