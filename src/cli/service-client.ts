@@ -1,6 +1,7 @@
 /** JSON over HTTP to a navfuse service, with patience for one that is busy or restarting. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../mission/input-error.js';
+import { exchange } from './http-exchange.js';
 
 export interface Reply {
   readonly status: number;
@@ -24,18 +25,17 @@ function baseOf(url: string): string {
 }
 
 /** The header holds seconds or a date. */
-export function retryAfterMs(header: string | null, now: number): number | undefined {
-  if (header === null) return undefined;
+export function retryAfterMs(header: string | undefined, now: number): number | undefined {
+  if (header === undefined) return undefined;
   const wait = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - now;
   return Number.isNaN(wait) ? undefined : Math.max(0, wait);
 }
 
-/** `fetch` says "fetch failed" and keeps the reason in `cause`. */
+/** A host with several addresses fails with a code and no message. */
 function reasonOf(error: unknown): string {
-  const { name, message, cause } = error as Error & { cause?: NodeJS.ErrnoException };
-  if (name === 'TimeoutError') return `no answer in ${REQUEST_TIMEOUT_MS / 1000} s`;
-  if (cause?.code === 'ECONNREFUSED') return 'connection refused';
-  return cause?.message.trim() || (cause?.code ?? message);
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code === 'ECONNREFUSED') return 'connection refused';
+  return message.trim() || String(code);
 }
 
 function parseJson(text: string): unknown {
@@ -47,7 +47,7 @@ function parseJson(text: string): unknown {
 }
 
 /** The `detail` of RFC 9457, with the status. */
-export function describeReply({ status, body }: Reply): string {
+function describeReply({ status, body }: Reply): string {
   const { detail } = (body ?? {}) as { detail?: unknown };
   return typeof detail === 'string' ? `${detail} (HTTP ${status})` : `HTTP ${status}; is that a navfuse service?`;
 }
@@ -67,11 +67,11 @@ export class ServiceClient {
       let wait = backoff;
       let trouble: string;
       try {
-        const response = await this.#fetch(method, path, body);
-        const reply = { status: response.status, body: parseJson(await response.text()) };
+        const { status, headers, text } = await exchange(method, `${this.url}/v1${path}`, body, REQUEST_TIMEOUT_MS);
+        const reply = { status, body: parseJson(text) };
         this.#hasAnswered = true;
         if (!BUSY_STATUSES.includes(reply.status)) return reply;
-        wait = Math.max(backoff, retryAfterMs(response.headers.get('retry-after'), Date.now()) ?? 0);
+        wait = Math.max(backoff, retryAfterMs(headers['retry-after'], Date.now()) ?? 0);
         trouble = `stays busy: ${describeReply(reply)}`;
       } catch (error) {
         if (!this.#hasAnswered) {
@@ -89,14 +89,5 @@ export class ServiceClient {
   bodyOf<Body>(reply: Reply, action: string): Body {
     if (reply.status < 300 && typeof reply.body === 'object' && reply.body !== null) return reply.body as Body;
     throw new InputError(`cannot ${action} at ${this.url}: ${describeReply(reply)}`);
-  }
-
-  #fetch(method: string, path: string, body: unknown): Promise<Response> {
-    return fetch(`${this.url}/v1${path}`, {
-      method,
-      redirect: 'manual',
-      signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
-      ...(body !== undefined && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }),
-    });
   }
 }

@@ -1,0 +1,33 @@
+/** One request and its reply. Not `fetch`, whose promise can stay pending for ever if the peer resets early. */
+import http, { type IncomingHttpHeaders } from 'node:http';
+import https from 'node:https';
+import { text } from 'node:stream/consumers';
+
+export interface HttpReply {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  readonly text: string;
+}
+
+/** Settles within `timeoutMs`, whatever the peer does. Redirects are not followed. */
+export async function exchange(method: string, url: string, body: unknown, timeoutMs: number): Promise<HttpReply> {
+  const json = body === undefined ? undefined : JSON.stringify(body);
+  const headers = json === undefined ? {} : { 'content-type': 'application/json' };
+  const request = (url.startsWith('https:') ? https : http).request(url, { method, headers });
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    return await new Promise((resolve, reject) => {
+      timer = setTimeout(() => reject(new Error(`no answer in ${timeoutMs / 1000} s`)), timeoutMs);
+      request.on('error', reject).on('response', (response) => {
+        const head = { status: response.statusCode ?? 0, headers: response.headers };
+        text(response).then((content) => resolve({ ...head, text: content }), reject);
+      });
+      request.end(json);
+    });
+  } catch (error) {
+    request.destroy();
+    throw error;
+  } finally {
+    clearTimeout(timer);
+  }
+}
