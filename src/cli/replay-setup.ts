@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { MissionReply, VehicleReply } from '../../api/wire.js';
 import type { Mission, VehicleSetup } from '../mission/mission.js';
 import { parseMission } from '../mission/schema.js';
-import type { ServiceClient } from './service-client.js';
+import { missionPath, type ServiceClient, vehiclePath } from './service-client.js';
 
 /** An empty `initial` keeps a vehicle from taking its mission's. */
 function setupOf({ motion, initial = {}, sensors }: VehicleSetup): VehicleSetup {
@@ -25,7 +25,7 @@ function sharedDifferences(own: Mission, served: MissionReply): string[] {
 }
 
 async function ensureMission(client: ServiceClient, mission: Mission): Promise<MissionReply> {
-  const path = `/missions/${mission.name}`;
+  const path = missionPath(mission.name);
   let reply = await client.request('GET', path);
   if (reply.status === 404) reply = await client.request('POST', '/missions', mission);
   // Another replay was quicker.
@@ -40,7 +40,7 @@ async function ensureMission(client: ServiceClient, mission: Mission): Promise<M
 export async function prepareService(client: ServiceClient, recorded: Mission, vehicle: string): Promise<string[]> {
   const mission = withoutFiles(recorded);
   const served = await ensureMission(client, mission);
-  const path = `/missions/${mission.name}/vehicles/${vehicle}`;
+  const path = vehiclePath(mission.name, vehicle);
   const action = `set up vehicle "${vehicle}"`;
 
   const existing = await client.request('GET', path);

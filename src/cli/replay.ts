@@ -7,7 +7,7 @@ import { InputError } from '../mission/input-error.js';
 import { pacedBatches } from './pacing.js';
 import { ProgressBar } from './progress.js';
 import { prepareService } from './replay-setup.js';
-import { ServiceClient } from './service-client.js';
+import { ServiceClient, vehiclePath } from './service-client.js';
 
 export interface ReplayOptions {
   readonly url: string;
@@ -30,7 +30,7 @@ class Uplink {
   constructor(client: ServiceClient, mission: string, vehicle: string) {
     this.#client = client;
     // Waiting for the fusion keeps a fast replay from piling up work, and the track is whole when it ends.
-    this.#path = `/missions/${mission}/vehicles/${vehicle}/measurements?wait=true`;
+    this.#path = `${vehiclePath(mission, vehicle)}/measurements?wait=true`;
   }
 
   /** The rows go as the files have them, and the service adds each `timeOffset` as `fuse` does. */

@@ -52,12 +52,23 @@ function describeReply({ status, body }: Reply): string {
   return typeof detail === 'string' ? `${detail} (HTTP ${status})` : `HTTP ${status}; is that a navfuse service?`;
 }
 
+export function missionPath(mission: string): string {
+  return `/missions/${encodeURIComponent(mission)}`;
+}
+
+export function vehiclePath(mission: string, vehicle: string): string {
+  return `${missionPath(mission)}/vehicles/${encodeURIComponent(vehicle)}`;
+}
+
 export class ServiceClient {
   readonly url: string;
+  readonly #signal: AbortSignal | undefined;
   #hasAnswered = false;
 
-  constructor(url: string) {
+  /** Once `signal` is aborted, a request under way still ends, but none is tried again. */
+  constructor(url: string, signal?: AbortSignal) {
     this.url = baseOf(url);
+    this.#signal = signal;
   }
 
   /** Sending again is safe: the service drops a measurement that it already has. */
@@ -81,13 +92,14 @@ export class ServiceClient {
         if (backoff === FIRST_BACKOFF_MS) console.error(`warning: the service ${trouble}; trying again`);
       }
       if (performance.now() + wait > deadline) throw new InputError(`the service at ${this.url} ${trouble}`);
-      await sleep(wait);
+      await sleep(wait, undefined, { signal: this.#signal });
     }
   }
 
   /** The body of a successful reply; any other is an InputError. */
   bodyOf<Body>(reply: Reply, action: string): Body {
-    if (reply.status < 300 && typeof reply.body === 'object' && reply.body !== null) return reply.body as Body;
+    const hasObject = typeof reply.body === 'object' && reply.body !== null;
+    if (reply.status === 204 || (reply.status < 300 && hasObject)) return reply.body as Body;
     throw new InputError(`cannot ${action} at ${this.url}: ${describeReply(reply)}`);
   }
 }

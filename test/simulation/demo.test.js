@@ -16,12 +16,15 @@ async function startService(t) {
   return { url, request };
 }
 
+/** Unlike `Date.now`, it does not jump when the machine's clock is set. */
+const demoClock = () => (performance.timeOrigin + performance.now()) / 1000;
+
 /** The states, once every vehicle has caught up with the moment of the call. */
 async function caughtUp(request) {
-  const now = Date.now() / 1000;
+  const called = demoClock();
   for (;;) {
     const { vehicles } = await request('GET', 'positions?mission=demo');
-    if (vehicles.every((state) => state.t >= now)) return vehicles;
+    if (vehicles.every((state) => state.t >= called)) return vehicles;
     await sleep(100);
   }
 }
@@ -36,7 +39,7 @@ t.test('the demo drives its fleet in real time, and again on the same store', as
     for (const { vehicle, t: stamp, status, lat, sources } of states) {
       const dropped = Object.values(sources).flatMap((s) => [s.late, s.duplicates, s.wild, s.invalid]);
       t.match({ status, lat, dropped: Math.max(...dropped) }, { status: 'tracking', lat: Number, dropped: 0 }, vehicle);
-      t.ok(stamp < Date.now() / 1000 + 0.5, 'not ahead of the clock');
+      t.ok(stamp <= demoClock(), 'not ahead of the clock');
     }
     const indoors = states.filter(({ position: [x, y] }) => x > 30 && y > 0).length;
     t.ok(indoors > 0 && indoors < states.length, 'some in the hall, some outside');
