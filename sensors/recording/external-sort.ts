@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { withFileName } from './file-error.js';
+import { withFileName } from '../text/file-error.js';
 import { mergeSorted, type Comparison } from './merge.js';
 
 const ITEMS_PER_RUN = 16_384;

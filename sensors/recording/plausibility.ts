@@ -2,7 +2,7 @@
 import { InputError } from '../../src/mission/input-error.js';
 import type { Motion } from '../../src/mission/mission.js';
 import { findUnitProblems, isSuspectInterval } from '../rows/units.js';
-import { placeInFile } from './file-error.js';
+import { placeInFile } from '../text/file-error.js';
 import type { FileSurvey } from './survey.js';
 import { describeSpan, fileSpan, isWild, rowInterval, spanOfAll, type TimeSpan } from './time-span.js';
 

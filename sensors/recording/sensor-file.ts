@@ -8,7 +8,7 @@ import { HeaderError } from '../csv/header.js';
 import type { CsvRow } from '../csv/row-reader.js';
 import { COLUMN_LAYOUTS } from '../rows/columns.js';
 import { decodeRow } from '../rows/decode.js';
-import { withFileName } from './file-error.js';
+import { withFileName } from '../text/file-error.js';
 
 export interface SensorFile {
   readonly path: string;

@@ -1,4 +1,4 @@
-import { placeInFile } from './file-error.js';
+import { placeInFile } from '../text/file-error.js';
 import type { SkipKind, SkippedRow } from './sensor-file.js';
 
 const EXAMPLES_PER_KIND = 5;

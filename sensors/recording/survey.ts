@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { InputError } from '../../src/mission/input-error.js';
 import type { Measurement } from '../../src/mission/measurement.js';
 import { ClockResetDetector, type ClockReset } from './clock-reset.js';
-import { withFileName } from './file-error.js';
+import { withFileName } from '../text/file-error.js';
 import { readSensorFile, type SensorFile } from './sensor-file.js';
 import { SkipLog } from './skip-log.js';
 

@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
-import { withFileName } from '../../sensors/recording/file-error.js';
+import { withFileName } from '../../sensors/text/file-error.js';
 import { InputError } from '../mission/input-error.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

@@ -1,20 +1,20 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Static } from 'typebox';
-import { decoderFor } from '../../sensors/text/encoding.js';
+import { withFileName } from '../../sensors/text/file-error.js';
+import { parseJsonFile } from '../../sensors/text/json-file.js';
 import { checkShape } from '../mission/check-shape.js';
-import { InputError } from '../mission/input-error.js';
 import { MAX_ANCHORS } from '../mission/limits.js';
 
 const text = { type: 'string', minLength: 1 } as const;
-const limit = { type: 'number', multipleOf: 1, minimum: 1 } as const;
+const limit = { type: 'integer', minimum: 1 } as const;
 
 const ConfigSchema = {
   type: 'object',
   additionalProperties: false,
   properties: {
     host: text,
-    port: { type: 'number', multipleOf: 1, minimum: 0, maximum: 65_535 },
+    port: { type: 'integer', minimum: 0, maximum: 65_535 },
     data: text,
     staleAfter: { type: 'number', exclusiveMinimum: 0 },
     limits: {
@@ -36,11 +36,12 @@ export type ServeConfig = Static<typeof ConfigSchema>;
 
 /** A relative `data` is taken from the file's folder, so that it means the same wherever the service is started. */
 export function readConfig(path: string): ServeConfig {
+  let bytes: Uint8Array;
   try {
-    const bytes = readFileSync(path);
-    const config = checkShape(ConfigSchema, JSON.parse(decoderFor(bytes).decode(bytes)));
-    return config.data === undefined ? config : { ...config, data: resolve(dirname(path), config.data) };
+    bytes = readFileSync(path);
   } catch (error) {
-    throw new InputError(`${path}: ${(error as Error).message}`, { cause: error });
+    throw withFileName(error, path);
   }
+  const config = parseJsonFile(bytes, path, (json) => checkShape(ConfigSchema, json));
+  return config.data === undefined ? config : { ...config, data: resolve(dirname(path), config.data) };
 }

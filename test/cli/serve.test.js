@@ -92,11 +92,16 @@ t.test('the config file is read, and a taken port or store is named', async (t) 
 });
 
 t.test('a bad config file is named with its fault', async (t) => {
-  const folder = t.testdir({ 'key.json': '{"limits": {"vehicle": 5}}', 'syntax.json': '{"port": }' });
+  const folder = t.testdir({
+    'key.json': '{"limits":\n{"vehicle": 5}}',
+    'syntax.json': '{\n\n"port": }',
+    'wide.json': Buffer.from('\uFEFF// hall\r\n{\r\n"port": 80.5,\r\n}', 'utf16le'),
+  });
   for (const [file, stderr] of [
-    ['key.json', /^error: key\.json.* limits\.vehicle is not a known key; did you mean "vehicles"\?\n$/],
-    ['syntax.json', /^error: syntax\.json.*JSON/],
-    ['missing.json', /^error: .*missing\.json.*no such file/],
+    ['key.json', /^error: key\.json:2: limits\.vehicle is not a known key; did you mean "vehicles"\?\n$/],
+    ['syntax.json', /^error: syntax\.json:3: not valid JSON/],
+    ['wide.json', /^error: wide\.json:3: port must be a whole number, not 80\.5\n$/],
+    ['missing.json', /^error: missing\.json: no such file or directory\n$/],
   ]) {
     t.match(await launch(t, folder, 'serve', '--config', file).ended, { code: 1, stderr });
   }
