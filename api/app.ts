@@ -28,6 +28,8 @@ export async function buildApp(fleet: Fleet, { log }: AppOptions = {}): Promise<
     logger: log ? { level: 'warn', stream: log } : false,
     bodyLimit: fleet.limits.bodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
+    // Far above any id, so that one that is too long is told so and not taken for a wrong route.
+    routerOptions: { maxParamLength: 4096 },
     frameworkErrors: handleError,
   }).withTypeProvider<SchemaTypes>();
 

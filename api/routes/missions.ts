@@ -19,7 +19,7 @@ export function addMissionRoutes(api: Api, fleet: Fleet): void {
     },
     handler({ body }, reply): MissionReply {
       const { definition } = fleet.createMission(body);
-      reply.code(201).header('location', `/v1/missions/${definition.name}`);
+      reply.code(201).header('location', `/v1/missions/${encodeURIComponent(definition.name)}`);
       return missionReply(definition);
     },
   });

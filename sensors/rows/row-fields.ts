@@ -1,5 +1,5 @@
 import { quoted } from '../../src/mission/field-error.js';
-import { idProblem } from '../../src/mission/ids.js';
+import { idProblem, numberAsId } from '../../src/mission/ids.js';
 import { parseIsoTime } from './iso-time.js';
 
 export type Row = Readonly<Record<string, unknown>>;
@@ -80,10 +80,8 @@ export class RowFields {
     return this.has(column) ? this.number(column, quantity) : undefined;
   }
 
-  /** A whole number counts as its digits, since devices often number their anchors. */
   id(column: string): string {
-    const value = this.row[column];
-    const id = Number.isSafeInteger(value) ? String(value) : value;
+    const id = numberAsId(this.row[column]);
     if (typeof id === 'string' && idProblem(id) === undefined) return id;
     this.failType(column, 'an id');
     return '';

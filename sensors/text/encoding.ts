@@ -16,7 +16,7 @@ const NOT_TEXT: readonly (readonly [signature: string, advice: string])[] = [
 
 /**
  * The decoder for a file that starts with `head`; it drops a byte-order mark. A legacy code page is read as UTF-8,
- * which harms no number, id or column name, as they are all ASCII.
+ * which harms no number or column name; an id that it garbles is refused.
  */
 export function decoderFor(head: Uint8Array): TextDecoder {
   const start = Buffer.from(head.subarray(0, SIGNATURE_BYTES)).toString('hex');

@@ -4,6 +4,7 @@ import type { Row } from '../../sensors/rows/row-fields.js';
 import { findUnitProblems } from '../../sensors/rows/units.js';
 import { suggestion } from '../mission/check-shape.js';
 import { quoted } from '../mission/field-error.js';
+import { numberAsId } from '../mission/ids.js';
 import { InputError } from '../mission/input-error.js';
 import type { Measurement } from '../mission/measurement.js';
 import type { Sensor, VehicleSetup } from '../mission/mission.js';
@@ -42,7 +43,7 @@ interface Reading {
 }
 
 function read(row: unknown, sensors: readonly Sensor[]): Reading {
-  const sensor = isRow(row) ? sensors.find(({ id }) => id === row.sensor) : undefined;
+  const sensor = isRow(row) ? sensors.find(({ id }) => id === numberAsId(row.sensor)) : undefined;
   if (!sensor || !isRow(row)) return { decoded: { problem: whyNoSensor(row, sensors) } };
   return { sensor, decoded: decodeRow(sensor, row) };
 }

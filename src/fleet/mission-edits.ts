@@ -4,6 +4,7 @@ import type { Geodetic } from '../geodesy/wgs84.js';
 import { distance } from '../math/vec3.js';
 import { checkShape } from '../mission/check-shape.js';
 import { FieldError, type FieldPath, quoted } from '../mission/field-error.js';
+import { numberAsId } from '../mission/ids.js';
 import { InputError } from '../mission/input-error.js';
 import type { Anchor, Mission } from '../mission/mission.js';
 import { AnchorSchema, GeodeticSchema, MissionSchema, parseAnchor, parseMission } from '../mission/schema.js';
@@ -59,7 +60,7 @@ export function patchMission(mission: Mission, patch: unknown): Mission {
 
 export function readAnchorNamed(id: string, json: unknown, origin: Geodetic | undefined): Anchor {
   const fields = fieldsOf(json);
-  if ('id' in fields && fields.id !== id) {
+  if ('id' in fields && numberAsId(fields.id) !== id) {
     throw new FieldError(['id'], `is ${quoted(fields.id)}, but the address names ${quoted(id)}`);
   }
   return readAnchor({ ...fields, id }, origin, []);

@@ -3,7 +3,6 @@ import type { Static } from 'typebox';
 import type { TLocalizedValidationError as SchemaFault } from 'typebox/error';
 import { Check, Errors, Pointer, type XSchema } from 'typebox/schema';
 import { FieldError, quoted, type FieldPath } from './field-error.js';
-import { idProblem } from './ids.js';
 import { nearestWord } from './nearest-word.js';
 
 const TYPE_NAMES: Readonly<Record<string, string>> = {
@@ -30,10 +29,15 @@ export function suggestion(word: unknown, known: readonly string[]): string {
   return nearest === undefined ? `expected one of ${known.join(', ')}` : `did you mean "${nearest}"?`;
 }
 
-function requirement(fault: SchemaFault, node: SchemaNode, value: unknown): string {
+function typeName(types: string | readonly string[]): string {
+  const names = [types].flat().map((type) => TYPE_NAMES[type]);
+  return names.join(' or ');
+}
+
+function requirement(fault: SchemaFault, node: SchemaNode): string {
   switch (fault.keyword) {
     case 'type':
-      return `must be ${TYPE_NAMES[String(fault.params.type)]}`;
+      return `must be ${typeName(fault.params.type)}`;
     case 'minimum':
       return `must be at least ${fault.params.limit}`;
     case 'exclusiveMinimum':
@@ -49,8 +53,6 @@ function requirement(fault: SchemaFault, node: SchemaNode, value: unknown): stri
       return 'must be some text';
     case 'enum':
       return `must be one of ${fault.params.allowedValues.join(', ')}`;
-    case 'pattern':
-      return idProblem(String(value)) ?? fault.message;
     default:
       return fault.message;
   }
@@ -67,7 +69,7 @@ function explain(fault: SchemaFault, schema: XSchema, root: unknown, at: FieldPa
 
   const value = Pointer.Get(root, fault.instancePath);
   const node = Pointer.Get(schema, schemaPointer) as SchemaNode;
-  return new FieldError(path, `${requirement(fault, node, value)}, not ${quoted(value)}`);
+  return new FieldError(path, `${requirement(fault, node)}, not ${quoted(value)}`);
 }
 
 /** Returns `value` unchanged, or throws a FieldError. `at` is where `value` sits in its document. */

@@ -2,7 +2,6 @@
  * The shape of a mission. These are plain JSON Schema objects, which TypeBox checks and infers types from:
  * its `Type` builder would double the time that every command takes to start.
  */
-import { ID_PATTERN } from './ids.js';
 import { MAX_ANCHORS, MAX_COORDINATE_M, MAX_LATENESS_S, MAX_SENSORS } from './limits.js';
 
 function closedObject<const Properties, const Required extends readonly (keyof Properties)[]>(
@@ -23,7 +22,9 @@ function noise(description: string) {
 const coordinate = { type: 'number', minimum: -MAX_COORDINATE_M, maximum: MAX_COORDINATE_M } as const;
 const position = numbers(3, coordinate, 'x, y, z in the mission frame, in metres');
 
-export const IdSchema = { type: 'string', pattern: ID_PATTERN } as const;
+/** `idProblem` has the rule, as few readers of a schema take a pattern for letters of any script. */
+export const IdSchema = { type: 'string', description: 'A short name, such as "Hall 2" or "A1"' } as const;
+const deviceId = { ...IdSchema, type: ['string', 'integer'] } as const;
 export const BackendSchema = { type: 'string', enum: ['ekf', 'graph'] } as const;
 export const MotionSchema = { type: 'string', enum: ['planar', 'ground', 'free'] } as const;
 
@@ -37,7 +38,7 @@ export const GeodeticSchema = closedObject(
 );
 
 export const AnchorSchema = closedObject(
-  { id: IdSchema, position, sigma: noise('Metres per axis; makes the position a prior to refine') },
+  { id: deviceId, position, sigma: noise('Metres per axis; makes the position a prior to refine') },
   ['id'],
 );
 
@@ -52,7 +53,7 @@ export const InitialPoseSchema = closedObject(
 
 function sensor<const Type extends string, const Settings>(type: Type, settings: Settings) {
   const mounting = {
-    id: IdSchema,
+    id: deviceId,
     type: { type: 'string', enum: [type] },
     file: { type: 'string', minLength: 1, description: 'Recordings only; the service ignores it' },
     offset: numbers(3, { type: 'number', minimum: -1000, maximum: 1000 }, 'Position in the body frame, in metres'),

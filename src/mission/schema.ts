@@ -51,9 +51,11 @@ function unitQuaternionOf([x, y, z, w]: readonly number[], path: FieldPath): Qua
   return excess < 1e-12 ? [x, y, z, w] : normalize([x, y, z, w]);
 }
 
-function checkId(id: string, path: FieldPath): void {
+function parseId(given: string | number, path: FieldPath): string {
+  const id = String(given);
   const problem = idProblem(id);
   if (problem !== undefined) throw new FieldError(path, `${problem}, not ${quoted(id)}`);
+  return id;
 }
 
 function checkDistinctIds(entries: readonly { readonly id: string }[], list: string): void {
@@ -104,10 +106,11 @@ function sensorSchemaOf(type: string | undefined, path: FieldPath) {
 function parseSensor(json: Static<typeof SensorOutline>, path: FieldPath, { files }: ParseOptions): Sensor {
   const schema = sensorSchemaOf(json.type, [...path, 'type']);
   const { file, offset, rotation, ...settings } = checkShape(schema, json, path);
-  checkId(settings.id, [...path, 'id']);
+  const id = parseId(settings.id, [...path, 'id']);
   if (files && file === undefined) throw new FieldError([...path, 'file'], 'is missing');
   return {
     ...settings,
+    id,
     ...(files && { file }),
     ...(offset && { offset: vectorOf(offset) }),
     ...(rotation && { rotation: unitQuaternionOf(rotation, [...path, 'rotation']) }),
@@ -123,8 +126,11 @@ function parseSensors(list: readonly Static<typeof SensorOutline>[], options: Pa
 
 export function parseAnchor(json: unknown, path: FieldPath = []): Anchor {
   const { id, position, sigma } = checkShape(AnchorSchema, json, path);
-  checkId(id, [...path, 'id']);
-  return { id, ...(position && { position: vectorOf(position) }), ...(sigma !== undefined && { sigma }) };
+  return {
+    id: parseId(id, [...path, 'id']),
+    ...(position && { position: vectorOf(position) }),
+    ...(sigma !== undefined && { sigma }),
+  };
 }
 
 /** Holds only the keys that `json` has: for the others, a vehicle follows its mission. */
@@ -139,13 +145,13 @@ export function parseVehicleSetup(json: unknown): Partial<VehicleSetup> {
 
 export function parseMission(json: unknown, options: ParseOptions): Mission {
   const given = checkShape(MissionOutline, json);
-  checkId(given.name, ['name']);
+  const name = parseId(given.name, ['name']);
   const anchors = (given.anchors ?? []).map((anchor, index) => parseAnchor(anchor, ['anchors', index]));
   checkDistinctIds(anchors, 'anchors');
   const sensors = parseSensors(given.sensors ?? [], options);
   checkTagsAreNoAnchors(sensors, anchors);
   return {
-    name: given.name,
+    name,
     backend: given.backend ?? 'ekf',
     motion: given.motion ?? 'free',
     lateness: given.lateness ?? DEFAULT_LATENESS_S,

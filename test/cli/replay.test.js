@@ -45,6 +45,12 @@ t.test('gives that track from a damaged recording with ISO times too', async (t)
   t.match(stderr, /^skipped: .*imu\.csv:\d+: t must be/m);
 });
 
+t.test('escapes names in its addresses', async (t) => {
+  const recording = t.testdir({ ...filesIn(YARD), 'mission.json': JSON.stringify({ ...yard, name: 'Hof #2' }) });
+  const { service } = await replay(t, { recording, flags: ['--vehicle', 'Käfer #1'] });
+  t.equal(await service.get('/v1/missions/Hof%20%232/vehicles/K%C3%A4fer%20%231/track?format=csv'), fusedTrack);
+});
+
 t.test("the vehicle gets the recording's setup, and the mission stays as it was", async (t) => {
   const sensors = [{ id: 'imu', type: 'position' }];
   const mission = { ...yard, motion: 'free', lateness: 0, initial: { position: [90, 90, 0], yaw: 2 }, sensors };

@@ -20,6 +20,12 @@ t.test('keeps zeros, and noise of any size', async (t) => {
   t.ok(Check(MissionSchema, parse(json)), 'the published schema takes it too');
 });
 
+t.test('takes ids in any script, and numbers for devices', async (t) => {
+  for (const name of ['Halle Süd (2)', '倉庫', 'गोदाम', 'DW:4F-1A', 'R&D #3']) t.equal(parse({ name }).name, name);
+  const numbered = parse({ anchors: [{ id: 0 }], sensors: [{ id: 7, type: 'range' }] });
+  t.strictSame([numbered.anchors, numbered.sensors], [[{ id: '0' }], [{ id: '7', type: 'range' }]]);
+});
+
 t.test('normalises a rounded quaternion once', async (t) => {
   const mission = parse({ sensors: [{ ...imu, rotation: [0, 0, 0.71, 0.71] }] });
   t.ok(Math.abs(mission.sensors[0].rotation[3] - Math.SQRT1_2) < 1e-15);
@@ -52,6 +58,11 @@ const REFUSED = [
   [{ anchors: [{ id: 'A' }, { id: 'A' }] }, /^anchors\[1\]\.id repeats "A", the id of anchors\[0\]/],
   [{ anchors: [{ id: '__proto__' }] }, /^anchors\[0\]\.id must be 1 to 64 letters/],
   [{ anchors: [{ id: 'constructor' }] }, /^anchors\[0\]\.id must not be a reserved word/],
+  [{ anchors: [{ id: 1 }, { id: '1' }] }, /^anchors\[1\]\.id repeats "1"/],
+  [{ anchors: [{ id: 1.5 }] }, /id must be text or a whole number, not 1\.5/],
+  [{ anchors: [{ id: 'A ' }] }, /id must be 1 to 64/],
+  [{ anchors: [{ id: 'S\uFFFDd' }] }, /id must be 1 to 64/],
+  [{ anchors: [{ id: '=1+1' }] }, /id must be 1 to 64/],
   [{ anchors: [{ id: 'a,b' }] }, /id must be 1 to 64/],
   [{ anchors: [{ id: 'A\n' }] }, /id must be 1 to 64/],
   [{ anchors: many(MAX_ANCHORS + 1) }, /^anchors must have at most 1000 entries/],
