@@ -6,6 +6,11 @@ import { InputError } from '../src/mission/input-error.js';
 
 const BYTE_ORDER_MARK = '\uFEFF';
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+/** As languages write them into a query: Python has `True`, PHP has `1`. */
+const TRUE = /^(true|1)$/i;
+const FALSE = /^(false|0)$/i;
+/** What polling libraries add to get past caches. */
+const CACHE_BUSTER = '_';
 
 interface Parameter {
   readonly type: string;
@@ -27,7 +32,9 @@ export function parseJson(text: string): unknown {
 
 /** Text that is not of the parameter's type stays text, for the schema to refuse. */
 function typed(text: unknown, parameter: Parameter | undefined): unknown {
-  if (typeof text !== 'string' || parameter?.type !== 'number') return text;
+  if (typeof text !== 'string') return text;
+  if (parameter?.type === 'boolean' && (TRUE.test(text) || FALSE.test(text))) return TRUE.test(text);
+  if (parameter?.type !== 'number') return text;
   if (DECIMAL.test(text)) return Number(text);
   return (parameter.format === 'stamp' ? parseIsoTime(text) : undefined) ?? text;
 }
@@ -39,7 +46,7 @@ function typed(text: unknown, parameter: Parameter | undefined): unknown {
 export const compileValidator: FastifySchemaCompiler<ParameterSchema> = ({ schema, httpPart }) => {
   if (httpPart !== 'querystring') return () => true;
   return (query: Record<string, unknown>) => {
-    const given = Object.entries(query).filter(([, text]) => text !== '');
+    const given = Object.entries(query).filter(([key, text]) => text !== '' && key !== CACHE_BUSTER);
     const values = Object.fromEntries(given.map(([key, text]) => [key, typed(text, schema.properties[key])]));
     try {
       return { value: checkShape(schema, values) };

@@ -71,7 +71,7 @@ export function addVehicleRoutes(api: Api, fleet: Fleet): void {
       params,
       // Fusion is done before any answer today. Clients that depend on that say so with `wait`.
       querystring: schemas.query({
-        wait: { type: 'string', enum: ['true', 'false'], description: 'Answer only once they are fused too' },
+        wait: { type: 'boolean', description: 'Answer only once they are fused too' },
       }),
       body: schemas.Batch,
       response: schemas.replies({ 200: schemas.Receipt }),

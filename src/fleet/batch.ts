@@ -7,9 +7,9 @@ import { quoted } from '../mission/field-error.js';
 import { numberAsId } from '../mission/ids.js';
 import { InputError } from '../mission/input-error.js';
 import type { Measurement } from '../mission/measurement.js';
-import type { Sensor, VehicleSetup } from '../mission/mission.js';
+import type { Anchor, Sensor } from '../mission/mission.js';
 import { TooLargeError } from './errors.js';
-import type { BatchProblem, BatchReceipt } from './fusion.js';
+import type { BatchProblem, BatchReceipt, FusionSettings } from './fusion.js';
 import type { Refusal } from './timeline.js';
 
 /** A receipt counts every problem, but lists only so many. */
@@ -45,11 +45,31 @@ interface Reading {
 function read(row: unknown, sensors: readonly Sensor[]): Reading {
   const sensor = isRow(row) ? sensors.find(({ id }) => id === numberAsId(row.sensor)) : undefined;
   if (!sensor || !isRow(row)) return { decoded: { problem: whyNoSensor(row, sensors) } };
-  return { sensor, decoded: decodeRow(sensor, row) };
+  // Unlike a row in a shared file, this one names its tag already.
+  const isFromTag = sensor.type === 'range' && row.from === undefined;
+  return { sensor, decoded: decodeRow(sensor, isFromTag ? { ...row, from: sensor.id } : row) };
+}
+
+/** Such ranges are not refused, since anchors come and go while vehicles run. But a misspelt id must not go unseen. */
+function unknownAnchorWarnings(measurements: readonly Measurement[], anchors: readonly Anchor[]): string[] {
+  const ranges = measurements.filter((measurement) => measurement.type === 'range');
+  if (ranges.length === 0) return [];
+  const known = new Set(anchors.map(({ id }) => id));
+  const warnings = new Set<string>();
+  for (const { sensor, from, to } of ranges) {
+    const unknown = (from === sensor ? [to] : [from, to]).find((id) => !known.has(id));
+    if (unknown !== undefined)
+      warnings.add(`${sensor}: "${unknown}" is no anchor of the mission, so its ranges are not used`);
+  }
+  return [...warnings].slice(0, MAX_LISTED_PROBLEMS);
 }
 
 /** Throws if `json` is no batch at all. Otherwise each measurement stands or falls alone, or with its sensor's units. */
-export function checkBatch(json: unknown, { sensors, motion }: VehicleSetup, maxLength: number): CheckedBatch {
+export function checkBatch(
+  json: unknown,
+  { sensors, motion, anchors }: FusionSettings,
+  maxLength: number,
+): CheckedBatch {
   if (json === undefined) throw new InputError('the body is missing; it must be a JSON list of measurements');
   if (!Array.isArray(json)) throw new InputError(`a batch must be a list of measurements, not ${quoted(json)}`);
   if (json.length > maxLength) {
@@ -74,7 +94,8 @@ export function checkBatch(json: unknown, { sensors, motion }: VehicleSetup, max
       indices.push(index);
     }
   });
-  const warnings = unitProblems.filter(({ certain }) => !certain).map(({ sensor, message }) => `${sensor}: ${message}`);
+  const doubts = unitProblems.filter(({ certain }) => !certain).map(({ sensor, message }) => `${sensor}: ${message}`);
+  const warnings = [...doubts, ...unknownAnchorWarnings(measurements, anchors)];
   return { measurements, indices, problems, invalid, warnings };
 }
 

@@ -64,6 +64,6 @@ export interface BatchReceipt {
   readonly duplicates: number;
   /** The first of the rejected. */
   readonly problems: readonly BatchProblem[];
-  /** Doubts about the units of measurements that were accepted. */
+  /** Doubts about the units or the anchors of measurements that were accepted. */
   readonly warnings: readonly string[];
 }

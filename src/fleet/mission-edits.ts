@@ -6,8 +6,16 @@ import { checkShape } from '../mission/check-shape.js';
 import { FieldError, type FieldPath, quoted } from '../mission/field-error.js';
 import { numberAsId } from '../mission/ids.js';
 import { InputError } from '../mission/input-error.js';
-import type { Anchor, Mission } from '../mission/mission.js';
-import { AnchorSchema, GeodeticSchema, MissionSchema, parseAnchor, parseMission } from '../mission/schema.js';
+import type { Anchor, Mission, VehicleSetup } from '../mission/mission.js';
+import {
+  AnchorSchema,
+  GeodeticSchema,
+  MissionSchema,
+  parseAnchor,
+  parseMission,
+  parseVehicleSetup,
+} from '../mission/schema.js';
+import type { VehicleKey } from './store/store.js';
 
 /** An anchor as it was read can be sent back, with both forms of its place. */
 const SAME_PLACE_M = 0.001;
@@ -58,12 +66,23 @@ export function patchMission(mission: Mission, patch: unknown): Mission {
   return readMission(Object.fromEntries(merged));
 }
 
-export function readAnchorNamed(id: string, json: unknown, origin: Geodetic | undefined): Anchor {
+/** The body's fields without those that repeat the address, so that what was read can be sent back. */
+function fieldsBeside(address: Readonly<Record<string, string>>, json: unknown): Record<string, unknown> {
   const fields = fieldsOf(json);
-  if ('id' in fields && numberAsId(fields.id) !== id) {
-    throw new FieldError(['id'], `is ${quoted(fields.id)}, but the address names ${quoted(id)}`);
+  for (const [key, id] of Object.entries(address)) {
+    if (key in fields && numberAsId(fields[key]) !== id) {
+      throw new FieldError([key], `is ${quoted(fields[key])}, but the address names ${quoted(id)}`);
+    }
   }
-  return readAnchor({ ...fields, id }, origin, []);
+  return Object.fromEntries(Object.entries(fields).filter(([key]) => !Object.hasOwn(address, key)));
+}
+
+export function readAnchorNamed(id: string, json: unknown, origin: Geodetic | undefined): Anchor {
+  return readAnchor({ ...fieldsBeside({ id }, json), id }, origin, []);
+}
+
+export function readVehicleSetup({ mission, vehicle }: VehicleKey, json: unknown): Partial<VehicleSetup> {
+  return parseVehicleSetup(fieldsBeside({ mission, vehicle }, json));
 }
 
 /** A replaced anchor keeps its place in the list. */

@@ -4,12 +4,11 @@ import { quoted } from '../mission/field-error.js';
 import { idProblem } from '../mission/ids.js';
 import { InputError } from '../mission/input-error.js';
 import type { Anchor, Mission, VehicleSetup } from '../mission/mission.js';
-import { parseVehicleSetup } from '../mission/schema.js';
 import { checkBatch, type CheckedBatch, receiptOf } from './batch.js';
 import type { FleetContext } from './context.js';
 import { ConflictError, NotFoundError } from './errors.js';
 import type { BatchReceipt, FusionSettings } from './fusion.js';
-import { patchMission, readAnchorNamed, withAnchor } from './mission-edits.js';
+import { patchMission, readAnchorNamed, readVehicleSetup, withAnchor } from './mission-edits.js';
 import type { BatchEntry, SettingsEntry } from './store/store.js';
 import type { Refusal } from './timeline.js';
 import { Vehicle } from './vehicle.js';
@@ -116,7 +115,7 @@ export class RunningMission {
 
   putVehicle(id: string, json: unknown): 'created' | 'replaced' {
     this.checkVehicleId(id);
-    const ownSetup = asStored(parseVehicleSetup(json));
+    const ownSetup = asStored(readVehicleSetup({ mission: this.#definition.name, vehicle: id }, json));
     checkTags(ownSetup, this.#definition);
     const vehicle = this.#vehicles.get(id);
     if (!vehicle) {

@@ -8,6 +8,7 @@ import { nearestWord } from './nearest-word.js';
 const TYPE_NAMES: Readonly<Record<string, string>> = {
   number: 'a finite number',
   integer: 'a whole number',
+  boolean: 'true or false',
   string: 'text',
   array: 'a list',
   object: 'an object',

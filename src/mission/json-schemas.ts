@@ -11,6 +11,17 @@ function closedObject<const Properties, const Required extends readonly (keyof P
   return { type: 'object', properties, required, additionalProperties: false } as const;
 }
 
+/** Keys for people and their tools, which no misspelling of ours resembles. The parser drops them. */
+const NOTE_KEY = '^(description|comment|label|notes?|metadata|(\\$|_|x-)[A-Za-z].*)$';
+
+function annotatedObject<const Properties, const Required extends readonly (keyof Properties)[]>(
+  properties: Properties,
+  required: Required,
+): ReturnType<typeof closedObject<Properties, Required>> {
+  const notes = { patternProperties: { [NOTE_KEY]: { description: 'A note; it is ignored' } } };
+  return { ...closedObject(properties, required), ...notes };
+}
+
 function numbers<const Items>(length: number, items: Items, description: string) {
   return { type: 'array', items, minItems: length, maxItems: length, description } as const;
 }
@@ -37,7 +48,7 @@ export const GeodeticSchema = closedObject(
   ['lat', 'lon', 'height'],
 );
 
-export const AnchorSchema = closedObject(
+export const AnchorSchema = annotatedObject(
   { id: deviceId, position, sigma: noise('Metres per axis; makes the position a prior to refine') },
   ['id'],
 );
@@ -60,7 +71,7 @@ function sensor<const Type extends string, const Settings>(type: Type, settings:
     rotation: numbers(4, { type: 'number' }, 'Unit quaternion x, y, z, w that turns the sensor into the body frame'),
     timeOffset: { type: 'number', minimum: -1e10, maximum: 1e10, description: 'Seconds added to each stamp' },
   } as const;
-  return closedObject({ ...mounting, ...settings }, ['id', 'type']);
+  return annotatedObject({ ...mounting, ...settings }, ['id', 'type']);
 }
 
 export const SENSOR_SCHEMAS = {
@@ -86,7 +97,7 @@ export const SENSOR_SCHEMAS = {
 export const SensorSchema = { anyOf: Object.values(SENSOR_SCHEMAS) } as const;
 
 function vehicleSetupSchemaOf<const Items>(sensors: Items) {
-  return closedObject(
+  return annotatedObject(
     {
       motion: MotionSchema,
       initial: InitialPoseSchema,
@@ -97,7 +108,7 @@ function vehicleSetupSchemaOf<const Items>(sensors: Items) {
 }
 
 function missionSchemaOf<const Items>(sensors: Items) {
-  return closedObject(
+  return annotatedObject(
     {
       name: IdSchema,
       backend: BackendSchema,

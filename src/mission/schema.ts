@@ -103,9 +103,13 @@ function sensorSchemaOf(type: string | undefined, path: FieldPath) {
   throw new FieldError(path, `${quoted(type)} is not a sensor type; ${suggestion(type, supported)}`);
 }
 
+function withoutNotes<Value extends object>(value: Value, { properties }: { readonly properties: object }): Value {
+  return Object.fromEntries(Object.entries(value).filter(([key]) => Object.hasOwn(properties, key))) as Value;
+}
+
 function parseSensor(json: Static<typeof SensorOutline>, path: FieldPath, { files }: ParseOptions): Sensor {
   const schema = sensorSchemaOf(json.type, [...path, 'type']);
-  const { file, offset, rotation, ...settings } = checkShape(schema, json, path);
+  const { file, offset, rotation, ...settings } = withoutNotes(checkShape(schema, json, path), schema);
   const id = parseId(settings.id, [...path, 'id']);
   if (files && file === undefined) throw new FieldError([...path, 'file'], 'is missing');
   return {

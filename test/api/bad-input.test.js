@@ -37,7 +37,7 @@ const REFUSALS = [
   [400, /not valid JSON/, 'POST', `${NEWCOMER}/measurements`, '[{"t":', JSON_TYPE],
   [400, /has no NaN/, 'POST', `${NEWCOMER}/measurements`, '[{"t": NaN}]', JSON_TYPE],
   [415, /Content-Type: application\/json/, 'POST', `${NEWCOMER}/measurements`, '[]', { 'content-type': 'text/plain' }],
-  [400, /^wait must be one of true, false/, 'POST', `${NEWCOMER}/measurements?wait=perhaps`, [fixRow(0)]],
+  [400, /^wait must be true or false/, 'POST', `${NEWCOMER}/measurements?wait=perhaps`, [fixRow(0)]],
   [413, /101 measurements, but the limit is 100/, 'POST', `${NEWCOMER}/measurements`, fixRows(0, 10.1)],
   [413, /limit of 10000 bytes/, 'POST', `${NEWCOMER}/measurements`, `[${' '.repeat(10_000)}]`, JSON_TYPE],
   [404, /no mission "barn"/, 'POST', '/v1/missions/barn/vehicles/v/measurements', []],

@@ -26,6 +26,14 @@ t.test('takes ids in any script, and numbers for devices', async (t) => {
   t.strictSame([numbered.anchors, numbered.sensors], [[{ id: '0' }], [{ id: '7', type: 'range' }]]);
 });
 
+t.test('drops notes', async (t) => {
+  const notes = { description: 'north wall', $schema: 'x', _todo: null, 'x-owner': { team: 3 } };
+  const annotated = { ...notes, anchors: [{ id: 'A', ...notes }], sensors: [{ ...imu, ...notes }] };
+  t.strictSame(parse(annotated), parse({ anchors: [{ id: 'A' }], sensors: [imu] }));
+  t.strictSame(parseVehicleSetup(notes), {});
+  t.throws(() => parse({ ...notes, motoin: 'free' }), { message: /^motoin is not a known key/ });
+});
+
 t.test('normalises a rounded quaternion once', async (t) => {
   const mission = parse({ sensors: [{ ...imu, rotation: [0, 0, 0.71, 0.71] }] });
   t.ok(Math.abs(mission.sensors[0].rotation[3] - Math.SQRT1_2) < 1e-15);
