@@ -1,5 +1,5 @@
 /** One Kalman filter: a state, and what each source has added to it. Plain data, so that a copy is a new hypothesis. */
-import { type Vec3, ZERO } from '../math/vec3.js';
+import { subtract, type Vec3, ZERO } from '../math/vec3.js';
 import type { Platform } from '../models/platform.js';
 import type { Surroundings } from '../models/surroundings.js';
 import { createDissent, type Dissent } from '../monitors/dissent.js';
@@ -8,6 +8,7 @@ import type { Driver, Step } from './propagation/driver.js';
 import type { InertialCalibration } from './propagation/inertial-calibration.js';
 import type { Stride } from './propagation/inertial.js';
 import type { FixAid } from './sources/fix.js';
+import { createHaltWatch, type HaltWatch } from './sources/halt.js';
 import type { NoSlipAid } from './sources/no-slip.js';
 import type { RangeAid } from './sources/range.js';
 import type { WheelAid } from './sources/wheel.js';
@@ -17,7 +18,7 @@ export interface Filter {
   readonly state: State;
   /** How well it has predicted lately, against the other hypotheses. */
   logWeight: number;
-  /** The log-likelihood of its measurements since the bank was last reviewed. */
+  /** The log-likelihood of its fixes and ranges since the bank was last reviewed. */
   evidence: number;
   /** How much more weight it can lose just now. */
   stake: number;
@@ -30,10 +31,7 @@ export interface Filter {
   acceleration: Vec3;
   readonly manoeuvres: Manoeuvres;
   readonly dissent: Dissent;
-  /** The highest speed that it was sure of since it last stood still. */
-  peakSpeed: number;
-  /** How much the accelerometers shake while it is sure to move, as a squared noise density. */
-  movingVibration: number;
+  readonly halt: HaltWatch;
   standing: boolean;
   /** Metres rolled since the tilt was last pulled towards level. */
   wayUnlevelled: number;
@@ -51,6 +49,8 @@ export interface Context {
   readonly platform: Platform;
   readonly surroundings: Surroundings;
   readonly driver: Driver;
+  /** How many times in a row a reset has not lasted. */
+  relapses: number;
 }
 
 export function createFilter({ motion }: Platform): Filter {
@@ -65,8 +65,7 @@ export function createFilter({ motion }: Platform): Filter {
     acceleration: ZERO,
     manoeuvres: createManoeuvres(motion),
     dissent: createDissent(),
-    peakSpeed: 0,
-    movingVibration: 0,
+    halt: createHaltWatch(),
     standing: false,
     wayUnlevelled: 0,
     imus: new Map(),
@@ -75,6 +74,11 @@ export function createFilter({ motion }: Platform): Filter {
     ranges: null,
     noSlip: null,
   };
+}
+
+/** From the point that a filter tracks to a point given in the body frame; in body axes. */
+export function armTo({ oriented }: Filter, { reference, antenna }: Platform, offset: Vec3 = ZERO): Vec3 {
+  return subtract(offset, oriented ? reference : antenna);
 }
 
 /** The entry under `key`, made on first use. */

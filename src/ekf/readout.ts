@@ -9,7 +9,7 @@ import { entryOf } from './covariance.js';
 import type { Filter } from './filter.js';
 import { accelerationOf, angularAccelerationOf, angularRateOf } from './rates.js';
 import { startSpeedSigma } from './start.js';
-import { sigmaOf } from './state.js';
+import { horizontalSigmaOf, sigmaOf } from './state.js';
 import type { Vehicle } from './vehicle.js';
 
 /** In rad. The heading counts as found below the first sigma, and as lost again above the second. */
@@ -28,7 +28,7 @@ export function noteFindings(vehicle: Vehicle, t: number): void {
   const { platform } = vehicle;
   const { state, oriented } = vehicle.bank[0];
   const { velocity } = state.body;
-  const velocitySigma = Math.max(sigmaOf(state, velocity, 0), sigmaOf(state, velocity, 1));
+  const velocitySigma = horizontalSigmaOf(state, velocity);
   vehicle.knowsVelocity ||=
     velocitySigma < Math.max(VELOCITY_FOUND.sigma, VELOCITY_FOUND.share * startSpeedSigma(platform));
   if (!oriented) vehicle.course = followCourse(platform, vehicle.course, velocity.value, velocitySigma);
@@ -98,11 +98,14 @@ function bodyStateOf(filter: Filter, vehicle: Vehicle): BodyState {
   };
 }
 
-/** The height of the anchors in reach, where they all share one and nothing else says on which side the tag is. */
-export function mirrorHeight({ bank, platform, knowsHeight }: Vehicle): number | null {
+/** The height of the anchors heard, where they all share one and nothing else says on which side the tag is. */
+export function mirrorHeight({ tags, surroundings, platform, knowsHeight }: Vehicle): number | null {
   const hasTagHeight = platform.sensors.some((sensor) => sensor.type === 'range' && sensor.height !== undefined);
-  if (knowsHeight || hasTagHeight || platform.floor !== null || !bank[0].ranges) return null;
-  const anchors = [...bank[0].ranges.anchors.values()].map(({ position }) => position.value);
+  if (knowsHeight || hasTagHeight || platform.floor !== null) return null;
+  const heard = [...tags.values()].flatMap(({ memory }) => [...memory.keys()]);
+  const anchors = heard
+    .map((id) => surroundings.anchors.get(id)?.position)
+    .filter((position) => position !== undefined);
   return anchors.length > 0 && areLevel(anchors) ? anchors[0][2] : null;
 }
 

@@ -78,6 +78,11 @@ export function sigmasOf(state: State, variable: Variable): Vec3 {
   return [sigmaOf(state, variable, 0), sigmaOf(state, variable, 1), sigmaOf(state, variable, 2)];
 }
 
+/** The larger of a vector's sigmas in x and in y. */
+export function horizontalSigmaOf(state: State, variable: Variable): number {
+  return Math.max(sigmaOf(state, variable, 0), sigmaOf(state, variable, 1));
+}
+
 /** The sigma of a vector or a rotation along a unit direction. */
 export function sigmaAlong({ covariance }: State, { column }: Variable, direction: Vec3): number {
   let variance = 0;

@@ -20,18 +20,16 @@ export interface UpdateOptions {
   readonly iterations?: number;
   /** The level behind the model's sigma, to be refined by this innovation. */
   readonly noise?: NoiseLevel;
+  /** Whether narrow rejections refine it too. Not for a level that several links share, where one may be faulty. */
+  readonly learnsFromMisses?: boolean;
 }
 
 export interface UpdateOutcome extends Outcome {
   /** Heavy-tailed, so that one outlier cannot decide between hypotheses. */
   readonly logLikelihood: number;
-  /**
-   * Its part that is about the innovation's size alone. Constraints are compared by this: they come often, and the
-   * whole would reward a hypothesis for having a small sigma.
-   */
-  readonly fit: number;
 }
 
+const NEAR_MISS = 2;
 const TAIL_DEGREES_OF_FREEDOM = 4;
 /** Iteration stops once the linear model is right to this share of the measurement's sigma. */
 const LINEAR_ENOUGH = 0.02;
@@ -40,7 +38,6 @@ const UNUSABLE: UpdateOutcome = {
   testRatio: Number.MAX_VALUE,
   fused: false,
   logLikelihood: 0,
-  fit: 0,
 };
 
 const linear = new Linearization();
@@ -147,12 +144,13 @@ export function update<Input>(
   const innovation = rowCount === 1 ? linear.residuals[0] : Math.sqrt(squaredLength);
   const testRatio = sigmas / (options.gateSigmas ?? GATE_SIGMAS);
   const tail = Math.log1p(squaredSigmas / TAIL_DEGREES_OF_FREEDOM);
-  const fit = -((TAIL_DEGREES_OF_FREEDOM + rowCount) / 2) * tail;
-  const logLikelihood = fit - Math.log(spread);
-  if (testRatio > 1 || options.trial) return { innovation, testRatio, fused: false, logLikelihood, fit };
+  const logLikelihood = -Math.log(spread) - ((TAIL_DEGREES_OF_FREEDOM + rowCount) / 2) * tail;
+  const teaches = !options.trial && testRatio <= (options.learnsFromMisses ? NEAR_MISS : 1);
+  if (options.noise && teaches) {
+    learnNoise(options.noise, squaredSigmas / rowCount, (linear.sigmas[0] / innovationFactor[0]) ** 2);
+  }
+  if (testRatio > 1 || options.trial) return { innovation, testRatio, fused: false, logLikelihood };
 
-  const noiseShare = (linear.sigmas[0] / innovationFactor[0]) ** 2;
-  if (options.noise) learnNoise(options.noise, squaredSigmas / rowCount, noiseShare);
   const knee = (innovation > 0 ? options.highKneeSigmas : undefined) ?? KNEE_SIGMAS;
   const inflation = Math.max(options.distrust ?? 1, squaredSigmas / rowCount / knee ** 2);
   if (inflation > 1) whiten(state, inflation);
@@ -162,5 +160,5 @@ export function update<Input>(
   else applyCorrection(state);
   downdate(state.covariance, gainFactor, rowCount);
   if (state.velocityFollowsBody) transportCovariance(state);
-  return { innovation, testRatio, fused: true, logLikelihood, fit };
+  return { innovation, testRatio, fused: true, logLikelihood };
 }

@@ -1,7 +1,7 @@
 /** All that the filter backend knows of one vehicle, as plain data, and the steps that apply to every hypothesis. */
 import { multiplyEach, subtract, type Vec3 } from '../math/vec3.js';
 import type { FixKind } from '../mission/measurement.js';
-import type { Site, VehicleSetup } from '../mission/mission.js';
+import type { InitialPose, Site, VehicleSetup } from '../mission/mission.js';
 import { describePlatform } from '../models/platform.js';
 import { createSurroundings, followVehicle } from '../models/surroundings.js';
 import type { ImuStream } from '../monitors/imu-stream.js';
@@ -13,18 +13,10 @@ import type { WheelStream } from '../monitors/wheel-stream.js';
 import type { RangeMemory } from '../startup/range-memory.js';
 import { type Bank, review } from './bank.js';
 import type { Context, Filter } from './filter.js';
+import { disorient, hasLostHeading, orient, relevel, searchHeading } from './orientation.js';
 import { createDriver, driveOf, stepTo } from './propagation/driver.js';
 import { catchUp, predict } from './propagation/predict.js';
-import {
-  hasLostHeading,
-  orient,
-  type Place,
-  relevel,
-  searchHeading,
-  startAt,
-  statedAttitude,
-  statedPlace,
-} from './start.js';
+import { type Place, startAt, statedPlace } from './start.js';
 import { sigmasOf } from './state.js';
 
 /** A tag's ranges as they wait to give a position from scratch. */
@@ -33,6 +25,8 @@ export interface TagSearch {
   /** Since when a position has been wanted of them. */
   since: number | null;
   lastAttempt: number;
+  /** Whether enough of them to confirm a place have been held against the estimate since the tag was last back. */
+  verified: boolean;
 }
 
 export interface Vehicle extends Context {
@@ -62,6 +56,8 @@ const REVIEW_EVERY_S = 0.25;
 const SERIOUS_RIVAL = -10;
 /** A bank of this many filters is still searching for the heading, however vague each of them is. */
 const SEARCHING_FROM = 4;
+/** Once neither IMU nor wheels send, the last heading is of use for this long. */
+const UNDRIVEN_HEADING_HOLDS_S = 1;
 /** A stated attitude is out of date where the first IMU or wheel sample comes this much after the start. */
 const STATED_ATTITUDE_HOLDS_S = 5;
 
@@ -70,6 +66,7 @@ export function createVehicle(setup: VehicleSetup, site: Site): Vehicle {
     platform: describePlatform(setup),
     surroundings: createSurroundings(site),
     driver: createDriver(),
+    relapses: 0,
     bank: [],
     supervisor: createSupervisor(setup.sensors),
     tags: new Map(),
@@ -86,13 +83,15 @@ export function createVehicle(setup: VehicleSetup, site: Site): Vehicle {
   };
 }
 
+function initialAt({ firstStart, lastReset, platform }: Vehicle, t: number): InitialPose | undefined {
+  return t - (firstStart ?? t) <= STATED_ATTITUDE_HOLDS_S && lastReset === null ? platform.initial : undefined;
+}
+
 /** Gives the filters an attitude once there is a sensor that can follow it. */
 function orientIfAble(vehicle: Vehicle, t: number): void {
   const { bank, driver, platform } = vehicle;
   if (bank[0].oriented || (driver.stream === null && !platform.hasBaseline)) return;
-  const isFresh = t - (vehicle.firstStart ?? t) <= STATED_ATTITUDE_HOLDS_S && vehicle.lastReset === null;
-  const stated = isFresh ? statedAttitude(platform.initial) : null;
-  vehicle.bank = bank.flatMap((filter) => orient(filter, vehicle, stated));
+  vehicle.bank = bank.flatMap((filter) => orient(filter, vehicle, initialAt(vehicle, t)));
   for (const filter of vehicle.bank) filter.drive = driveOf(driver);
 }
 
@@ -100,7 +99,7 @@ function orientIfAble(vehicle: Vehicle, t: number): void {
 export function start(vehicle: Vehicle, t: number, places: readonly Place[]): void {
   vehicle.bank = startAt(vehicle, places);
   vehicle.firstStart ??= t;
-  vehicle.lastReview = t;
+  vehicle.lastReview = vehicle.supervisor.settledAt = t;
   vehicle.knowsHeading = vehicle.knowsVelocity = false;
   orientIfAble(vehicle, t);
 }
@@ -114,9 +113,14 @@ function reviewBank(vehicle: Vehicle, t: number): void {
   vehicle.lastReview = t;
   const [leader] = vehicle.bank;
   followVehicle(vehicle.surroundings, leader.state.body.position.value);
-  const canSearch =
-    vehicle.platform.hasAbsoluteSensor && (vehicle.driver.stream !== null || vehicle.platform.hasBaseline);
-  if (canSearch && vehicle.bank.length < SEARCHING_FROM && hasLostHeading(leader)) vehicle.bank = searchHeading(leader);
+  const { platform, driver } = vehicle;
+  if (!platform.hasAbsoluteSensor || !leader.oriented) return;
+  if (driver.stream !== null || platform.hasBaseline) {
+    if (vehicle.bank.length < SEARCHING_FROM && hasLostHeading(leader)) vehicle.bank = searchHeading(leader);
+  } else if (t - driver.since > UNDRIVEN_HEADING_HOLDS_S) {
+    for (const filter of vehicle.bank) disorient(filter, vehicle);
+    vehicle.course = null;
+  }
 }
 
 /**
@@ -142,7 +146,7 @@ export function advance(vehicle: Vehicle, t: number, sampled: ImuStream | WheelS
   const isReviewDue = t - vehicle.lastReview >= REVIEW_EVERY_S;
   const isUpdateAhead = isReviewDue || !(step?.kind === 'inertial' && step.imu === sampled && !step.imu.blockFinished);
   for (const filter of vehicle.bank) {
-    if (step?.kind === 'inertial' && filter.drive !== 'inertial') relevel(filter, vehicle);
+    if (step?.kind === 'inertial' && filter.drive !== 'inertial') relevel(filter, vehicle, initialAt(vehicle, t));
     if (step) predict(filter, vehicle, step, t);
     if (isUpdateAhead) catchUp(filter, vehicle);
   }

@@ -20,11 +20,11 @@ export function followCourse(
 
 /** The body's origin, and the variance that not knowing the heading adds to its x and to its y. */
 export function originFromPoint(
-  { reference }: Platform,
+  { antenna }: Platform,
   point: Vec3,
   course: number | null,
 ): { position: Vec3; variance: number } {
-  const squaredReach = reference[0] ** 2 + reference[1] ** 2;
-  if (course === null) return { position: subtract(point, [0, 0, reference[2]]), variance: squaredReach / 2 };
-  return { position: subtract(point, rotate(fromYaw(course), reference)), variance: squaredReach * COURSE_SIGMA ** 2 };
+  const squaredReach = antenna[0] ** 2 + antenna[1] ** 2;
+  if (course === null) return { position: subtract(point, [0, 0, antenna[2]]), variance: squaredReach / 2 };
+  return { position: subtract(point, rotate(fromYaw(course), antenna)), variance: squaredReach * COURSE_SIGMA ** 2 };
 }

@@ -3,11 +3,10 @@ import { subtract, type Vec3, ZERO } from '../math/vec3.js';
 import type { Sensor, VehicleSetup } from '../mission/mission.js';
 
 export interface Platform extends VehicleSetup {
-  /**
-   * The tracked point, in the body frame. It is the IMU, so that no angular acceleration is needed; or else a lone
-   * tag or antenna, so that no heading is.
-   */
+  /** The tracked point, in the body frame. It is the IMU if there is one, so that no angular acceleration is needed. */
   readonly reference: Vec3;
+  /** The first tag or antenna, which is tracked instead while nothing measures the heading. */
+  readonly antenna: Vec3;
   /** On a flat floor, the z of the body frame; otherwise null. */
   readonly floor: number | null;
   /** Whether some sensor ties it to the mission frame. Without one, it starts at that frame's origin. */
@@ -24,14 +23,16 @@ export function describePlatform({ motion, initial, sensors }: VehicleSetup): Pl
   const imu = sensors.find(({ type }) => type === 'imu');
   const absolute = sensors.filter(({ type }) => type !== 'imu' && type !== 'wheel');
   const hasMotionSensor = absolute.length < sensors.length;
-  const firstOffset = absolute.at(0)?.offset ?? ZERO;
+  const reference = imu?.offset ?? ZERO;
+  const antenna = absolute.length > 0 ? (absolute[0].offset ?? ZERO) : reference;
   const standsApart = ({ offset = ZERO }: Sensor): boolean =>
-    Math.hypot(offset[0] - firstOffset[0], offset[1] - firstOffset[1]) >= SHORTEST_BASELINE_M;
+    Math.hypot(offset[0] - antenna[0], offset[1] - antenna[1]) >= SHORTEST_BASELINE_M;
   return {
     motion,
     initial,
     sensors,
-    reference: hasMotionSensor ? (imu?.offset ?? ZERO) : firstOffset,
+    reference: hasMotionSensor ? reference : antenna,
+    antenna,
     floor: motion === 'planar' ? (initial?.position?.[2] ?? 0) : null,
     hasAbsoluteSensor: absolute.length > 0,
     hasMotionSensor,
@@ -39,7 +40,7 @@ export function describePlatform({ motion, initial, sensors }: VehicleSetup): Pl
   };
 }
 
-/** From the tracked point to a sensor, in body axes. */
+/** From the reference point to a sensor, in body axes. */
 export function leverArmOf(platform: Platform, sensor: Sensor): Vec3 {
   return subtract(sensor.offset ?? ZERO, platform.reference);
 }

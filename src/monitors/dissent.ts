@@ -8,7 +8,8 @@ import { GATE_SIGMAS, type Outcome } from './outcome.js';
 export interface Dissent {
   /** The recent share of measurements that were far out. */
   share: number;
-  t: number;
+  /** The stamp of the latest. */
+  t: number | null;
 }
 
 const FAR_OUT_SIGMAS = 2;
@@ -19,7 +20,7 @@ const DOUBT = { from: 0.35, to: 0.65 };
 const FADES_S = 2;
 
 export function createDissent(): Dissent {
-  return { share: 0, t: 0 };
+  return { share: 0, t: null };
 }
 
 /** @param weight how much of the whole picture this measurement is */
@@ -32,6 +33,6 @@ export function noteDissent(dissent: Dissent, t: number, { testRatio }: Outcome,
 
 /** From 0, where the prediction can be believed, to 1. */
 export function doubtOf({ share, t: noted }: Dissent, t: number): number {
-  if (share <= DOUBT.from) return 0;
+  if (noted === null || share <= DOUBT.from) return 0;
   return clamp((share - DOUBT.from) / (DOUBT.to - DOUBT.from), 0, 1) * Math.exp(-(t - noted) / FADES_S);
 }

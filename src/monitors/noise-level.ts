@@ -39,7 +39,9 @@ export function fixScatter({ type }: Sensor): NoiseLevel {
  * @param share how much of that expected value is this noise: the rest says nothing about it
  */
 export function learnNoise(level: NoiseLevel, surprise: number, share: number): void {
-  const rate = share / Math.min(PRIOR_SAMPLES + level.samples, MEMORY_SAMPLES);
+  // A sigma that is too small does more harm than one too large, so a big surprise always counts.
+  const weight = surprise > LARGEST_SURPRISE ? Math.max(share, 0.5) : share;
+  const rate = weight / Math.min(PRIOR_SAMPLES + level.samples, MEMORY_SAMPLES);
   const varianceRatio = 1 + rate * (Math.min(surprise, LARGEST_SURPRISE) - 1);
   level.factor = clamp(level.factor * Math.sqrt(varianceRatio), level.lowest, level.highest);
   level.samples += share;

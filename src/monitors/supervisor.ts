@@ -11,11 +11,15 @@ export interface Source {
   readonly record: SourceRecord;
   /** Range sensors: a record for each anchor heard. */
   readonly links: Map<string, SourceRecord>;
+  /** Sources of fixes: the horizontal sigma of the latest. */
+  sigma: number | null;
 }
 
 export interface Supervisor {
   readonly sources: Map<string, Source>;
   events: EstimatorEvent[];
+  /** When the estimate was last started or reset. */
+  settledAt: number;
 }
 
 /** How long a source must fail before the estimate gives way to it. */
@@ -28,15 +32,17 @@ const PATIENCE_S = {
   farOnReturn: 30,
 };
 const FAR_SIGMAS = 15;
+/** Fixes with a larger sigma are no evidence against ranges. */
+const COARSE_FIX_SIGMA = 0.5;
 const FAULTY_AFTER_S = 3;
 const PASSES_TO_RECOVER = 5;
 
 export function createSupervisor(sensors: readonly Sensor[]): Supervisor {
   const sources = sensors.map((sensor): [string, Source] => [
     sensor.id,
-    { sensor, record: createRecord(), links: new Map() },
+    { sensor, record: createRecord(), links: new Map(), sigma: null },
   ]);
-  return { sources: new Map(sources), events: [] };
+  return { sources: new Map(sources), events: [], settledAt: 0 };
 }
 
 export function sourceOf({ sources }: Supervisor, { sensor, type }: Measurement): Source {
@@ -68,7 +74,9 @@ function vouches({ sensor, record, links }: Source, t: number): boolean {
 }
 
 export function isVouchedForByAnother({ sources }: Supervisor, suspect: Source, t: number): boolean {
-  return [...sources.values()].some((source) => source !== suspect && vouches(source, t));
+  const isTooCoarse = ({ sigma }: Source): boolean =>
+    suspect.sensor.type === 'range' && (sigma ?? 0) > COARSE_FIX_SIGMA;
+  return [...sources.values()].some((source) => source !== suspect && !isTooCoarse(source) && vouches(source, t));
 }
 
 /** Records an outcome under `name`, and tells when a faulty source has mended. */
@@ -108,7 +116,9 @@ export function isLockedOut(supervisor: Supervisor, source: Source, t: number, o
     record.overruledAt = t;
     blame(supervisor, sensor.id, record, t);
   }
-  return Math.min(failingFor(record, t), t - record.overruledAt) >= patience(record);
+  // An estimate that has stood for a moment, as after one bad first fix, has not earned more than that.
+  const earned = Math.max(PATIENCE_S.near, (record.failingSince ?? t) - supervisor.settledAt);
+  return Math.min(failingFor(record, t), t - record.overruledAt) >= Math.min(patience(record), earned);
 }
 
 export function takeEvents(supervisor: Supervisor): EstimatorEvent[] {

@@ -33,6 +33,8 @@ export interface WheelStream {
   stillSince: number | null;
   /** While set, its readings are tested against the estimate and not fused. */
   onTrial: boolean;
+  /** While set, it does not drive the prediction. */
+  benched: boolean;
 }
 
 /** After this long without a sample, the wheels no longer drive the prediction. */
@@ -90,6 +92,7 @@ export function startWheelStream(sensor: WheelSensor, leverArm: Vec3, sample: Wh
     yawRateScatter: createScatter(),
     acceleration: 0,
     onTrial: false,
+    benched: false,
     stillSince: isStill(twist) ? sample.t : null,
   };
 }

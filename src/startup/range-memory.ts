@@ -15,7 +15,8 @@ export type RangeMemory = Map<string, Heard[]>;
 /** Three, so that their median drops a stray outlier. */
 const KEPT_PER_ANCHOR = 3;
 const MEDIAN_SPAN_S = 0.5;
-const OLDEST_USEFUL_S = 2.5;
+/** A range stays of use this long, or for one round where anchors answer slowly in turn. */
+const USEFUL_S = { atLeast: 2.5, atMost: 15 };
 /** What a radio may be off by before it is calibrated, in metres. */
 const UNCALIBRATED_OFFSET = 0.12;
 /** The speed at which an old range goes out of date, in m/s. */
@@ -38,7 +39,8 @@ export function recentRanges(
     const anchor = anchors.get(id)?.position;
     const latest = list[list.length - 1];
     const age = t - latest.t;
-    if (!anchor || age > OLDEST_USEFUL_S) continue;
+    const round = latest.t - (list.at(-2) ?? latest).t;
+    if (!anchor || age > Math.max(USEFUL_S.atLeast, round <= USEFUL_S.atMost ? round : 0)) continue;
     const close = list.filter((heard) => latest.t - heard.t <= MEDIAN_SPAN_S);
     const range = close.length === KEPT_PER_ANCHOR ? median(close.map((heard) => heard.range)) : latest.range;
     const sigma = Math.hypot(latest.sigma, UNCALIBRATED_OFFSET, ASSUMED_SPEED * age);

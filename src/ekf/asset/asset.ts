@@ -53,7 +53,7 @@ function startAxes({ platform }: Asset, { position, sigmas }: Fix): Axis[] {
   const vertical =
     platform.floor === null
       ? startAxis(position[2], heightSigma, START_SIGMA.climb)
-      : startAxis(platform.floor + platform.reference[2], 0, 0);
+      : startAxis(platform.floor + platform.antenna[2], 0, 0);
   return [horizontal(0), horizontal(1), vertical];
 }
 
@@ -80,7 +80,7 @@ function fuseAlong(
   return { innovation, testRatio, fused: true };
 }
 
-function fuseFix(asset: Asset, fix: Fix): Outcome {
+function correctAxes(asset: Asset, fix: Fix): Outcome {
   const { position, velocity, sigmas } = fix;
   const readPosition = (axis: number): AxisReading => {
     const sigma = axis < 2 ? sigmas.horizontal : sigmas.vertical;
@@ -106,8 +106,9 @@ function fuseFix(asset: Asset, fix: Fix): Outcome {
 function startFrom(asset: Asset, record: SourceRecord, fix: Fix): void {
   asset.axes = startAxes(asset, fix);
   asset.course = null;
+  asset.supervisor.settledAt = fix.t;
   trust(record);
-  recordOutcome(record, fix.t, fuseFix(asset, fix));
+  recordOutcome(record, fix.t, correctAxes(asset, fix));
 }
 
 export function followFix(asset: Asset, source: Source, fix: Fix): void {
@@ -127,7 +128,7 @@ export function followFix(asset: Asset, source: Source, fix: Fix): void {
     predictAxis(axis, { ...step, density: Math.max(densities[i], i < 2 ? leastDensity : 0) }),
   );
   asset.axes = [...predicted];
-  const outcome = fuseFix(asset, fix);
+  const outcome = correctAxes(asset, fix);
   if (isLockedOut(supervisor, source, t, outcome)) {
     const positionJump = distance(meanOf(predicted, POSITION), fix.position);
     const message = `${sensor.id} kept disagreeing: position reset by ${positionJump.toFixed(2)} m`;

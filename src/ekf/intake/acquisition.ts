@@ -1,17 +1,17 @@
 /** Finds a tag from its ranges alone: at the start, after a long coast, and when the estimate has gone astray. */
 import { rotate } from '../../math/rotation.js';
-import { add, multiplyEach, uniform } from '../../math/vec3.js';
+import { add, distance, multiplyEach, uniform, type Vec3 } from '../../math/vec3.js';
 import type { RangeSensor } from '../../mission/mission.js';
-import { leverArmOf } from '../../models/platform.js';
 import { failingFor, isHolding, type SourceRecord, trust } from '../../monitors/source-record.js';
 import { blame, isVouchedForByAnother, linkOf, type Source } from '../../monitors/supervisor.js';
 import { locate, type Location, unknownsOf } from '../../startup/locate.js';
 import { recentRanges } from '../../startup/range-memory.js';
+import { armTo } from '../filter.js';
 import { isSurveyed, type Ranging } from '../sources/range.js';
 import type { Place } from '../start.js';
-import { sigmasOf } from '../state.js';
+import { horizontalSigmaOf } from '../state.js';
 import { announceStart, start, type TagSearch, type Vehicle } from '../vehicle.js';
-import { relocateAll, reset } from './reset.js';
+import { announceJump, relocateAll, reset } from './reset.js';
 
 /** How long to wait for more anchors: with one to spare, and with the fewest that give a position. */
 const WAIT_S = { confirmed: 0.4, bare: 1.5 };
@@ -22,15 +22,21 @@ const WIDENING = 2;
 const GROUND_HEIGHT_WIDENING = 1.5;
 /** A range is too curved to linearise where the position's sigma exceeds both of these. */
 const VAGUE = { metres: 1.5, shareOfRange: 0.25 };
+/** A range that misses the estimate by more than this is beyond any error of calibration. */
+const FAR_OFF = { metres: 0.7, share: 0.08 };
 /** How long the estimate holds out against anchors that agree on another place, and against too few to agree. */
 const PATIENCE_S = { confirmed: 1.5, unconfirmed: 10 };
 
+function tagPositionOf({ bank: [leader], platform }: Vehicle, sensor: RangeSensor): Vec3 {
+  const { position, attitude } = leader.state.body;
+  return add(position.value, rotate(attitude.value, armTo(leader, platform, sensor.offset)));
+}
+
 function placesOf({ platform }: Vehicle, sensor: RangeSensor, { candidates }: Location): Place[] {
-  const leverArm = leverArmOf(platform, sensor);
   return candidates.map(({ position, sigma, cost }) => ({
     position,
     sigma: multiplyEach(sigma, [WIDENING, WIDENING, platform.motion === 'free' ? WIDENING : GROUND_HEIGHT_WIDENING]),
-    leverArm,
+    offset: sensor.offset,
     logWeight: -cost / 2,
   }));
 }
@@ -62,8 +68,36 @@ function search(vehicle: Vehicle, tag: TagSearch, { sensor, t }: Ranging): Locat
 function isTooVague(vehicle: Vehicle, { t, range }: Ranging): boolean {
   if (vehicle.lastHeld === null || t - vehicle.lastHeld < 1) return false;
   const { state } = vehicle.bank[0];
-  const [sigmaX, sigmaY] = sigmasOf(state, state.body.position);
-  return Math.max(sigmaX, sigmaY) > Math.max(VAGUE.metres, VAGUE.shareOfRange * range);
+  return horizontalSigmaOf(state, state.body.position) > Math.max(VAGUE.metres, VAGUE.shareOfRange * range);
+}
+
+/**
+ * Holds the estimate against the first ranges of a tag that is new or back. Fused from metres away, as from a coarse fix
+ * or a rough `initial`, they would bend the calibration instead of the position. Returns false while it waits for them.
+ */
+function verify(vehicle: Vehicle, source: Source, tag: TagSearch, { sensor, t }: Ranging): boolean {
+  const { platform, supervisor, surroundings } = vehicle;
+  const ranges = recentRanges(tag.memory, surroundings.anchors, t);
+  const here = tagPositionOf(vehicle, sensor);
+  const fitting = ranges.filter(
+    ({ anchor, range }) => Math.abs(range - distance(here, anchor)) < FAR_OFF.metres + FAR_OFF.share * range,
+  );
+  const canConfirm = ranges.length > unknownsOf(platform, sensor);
+  if (fitting.length === ranges.length || isVouchedForByAnother(supervisor, source, t)) {
+    tag.verified = canConfirm;
+    return true;
+  }
+  const hasWaited = t - (tag.since ??= t) >= WAIT_S.confirmed;
+  if (!canConfirm || !hasWaited) return t - tag.since > WAIT_S.bare;
+
+  tag.verified = true;
+  tag.since = null;
+  const location = locate(platform, sensor, ranges);
+  if (location?.isConfirmed && location.candidates[0].inliers > fitting.length) {
+    reset(vehicle, t, sensor.id, placesOf(vehicle, sensor, location));
+    adopt(source, location, t);
+  }
+  return true;
 }
 
 /** Gets the estimate close enough for ranges to be fused. Returns false while it is not. */
@@ -71,6 +105,7 @@ export function acquire(vehicle: Vehicle, source: Source, tag: TagSearch, rangin
   const { sensor, t } = ranging;
   const isStarting = vehicle.bank.length === 0;
   if (!isStarting && !isTooVague(vehicle, ranging)) {
+    if (!tag.verified) return verify(vehicle, source, tag, ranging);
     tag.since = null;
     return true;
   }
@@ -82,8 +117,13 @@ export function acquire(vehicle: Vehicle, source: Source, tag: TagSearch, rangin
     start(vehicle, t, placesOf(vehicle, sensor, location));
     announceStart(vehicle, t, sensor.id);
   } else if (location.isConfirmed) {
-    relocateAll(vehicle, placesOf(vehicle, sensor, location));
+    const relocate = (): void => relocateAll(vehicle, placesOf(vehicle, sensor, location));
+    // For a tag alone that reports rarely, this is how every report is taken.
+    if (vehicle.platform.hasMotionSensor)
+      announceJump(vehicle, t, sensor.id, 'is heard again after a long coast', relocate);
+    else relocate();
   }
+  tag.verified = true;
   adopt(source, location, t);
   vehicle.lastHeld = t;
   return true;
@@ -109,9 +149,7 @@ export function arbitrate(
   if (failing < PATIENCE_S.confirmed || t - tag.lastAttempt < RETRY_S.arbitration) return;
   tag.lastAttempt = t;
 
-  const { body } = vehicle.bank[0].state;
-  const leverArm = leverArmOf(platform, sensor);
-  const tagPosition = add(body.position.value, rotate(body.attitude.value, leverArm));
+  const tagPosition = tagPositionOf(vehicle, sensor);
   const agreeing = [...source.links.values()].filter((each) => isHolding(each, t) && failingFor(each, t) === 0).length;
   const isPinned = agreeing >= unknownsOf(platform, sensor);
   const location = locate(platform, sensor, recentRanges(tag.memory, vehicle.surroundings.anchors, t));
@@ -125,7 +163,9 @@ export function arbitrate(
   } else if (isPinned) {
     blameAnchors();
   } else if (failing >= PATIENCE_S.unconfirmed) {
-    reset(vehicle, t, sensor.id, [{ position: tagPosition, sigma: uniform(Math.abs(link.innovation ?? 0)), leverArm }]);
+    reset(vehicle, t, sensor.id, [
+      { position: tagPosition, sigma: uniform(Math.abs(link.innovation ?? 0)), offset: sensor.offset },
+    ]);
     for (const record of [source.record, ...source.links.values()]) trust(record);
   }
 }

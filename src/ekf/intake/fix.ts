@@ -1,6 +1,5 @@
 /** Takes GNSS and position fixes: starts from them, fuses them, or gives way to them. */
 import type { Fix } from '../../models/fix.js';
-import { leverArmOf } from '../../models/platform.js';
 import { type Outcome, passes } from '../../monitors/outcome.js';
 import { admit, failingFor, trust } from '../../monitors/source-record.js';
 import { isLockedOut, isVouchedForByAnother, observe, type Source } from '../../monitors/supervisor.js';
@@ -14,10 +13,10 @@ const WIDENING = 10;
 const UNKNOWN_HEIGHT_SIGMA = 100;
 const HEIGHT_PATIENCE_S = 10;
 
-function placeOf({ platform }: Vehicle, { position, sigmas, sensor }: Fix): Place {
+function placeOf({ position, sigmas, sensor }: Fix): Place {
   const horizontal = WIDENING * sigmas.horizontal;
   const vertical = sigmas.vertical < Infinity ? WIDENING * sigmas.vertical : UNKNOWN_HEIGHT_SIGMA;
-  return { position, sigma: [horizontal, horizontal, vertical], leverArm: leverArmOf(platform, sensor) };
+  return { position, sigma: [horizontal, horizontal, vertical], offset: sensor.offset };
 }
 
 /** The height alone may be locked out, and is then reset alone. */
@@ -46,8 +45,9 @@ export function takeFix(vehicle: Vehicle, source: Source, fix: Fix): void {
   const fuse = (trial: boolean): FixOutcome => correctAll(vehicle, t, (filter) => fuseFix(filter, vehicle, fix, trial));
   advance(vehicle, t);
   admit(record, t);
+  source.sigma = fix.sigmas.horizontal;
   if (vehicle.bank.length === 0) {
-    start(vehicle, t, [placeOf(vehicle, fix)]);
+    start(vehicle, t, [placeOf(fix)]);
     announceStart(vehicle, t, sensor.id);
     trust(record);
   }
@@ -55,7 +55,7 @@ export function takeFix(vehicle: Vehicle, source: Source, fix: Fix): void {
   let outcome = fuse(isOnTrial(vehicle, record));
   const refutesStatedStart = vehicle.lastHeld === null && !passes(outcome) && failingFor(record, t) > 0;
   if (refutesStatedStart || isLockedOut(vehicle.supervisor, source, t, outcome)) {
-    reset(vehicle, t, sensor.id, [placeOf(vehicle, fix)]);
+    reset(vehicle, t, sensor.id, [placeOf(fix)]);
     trust(record);
     outcome = fuse(false);
   }

@@ -3,7 +3,7 @@ import type { RangeSample } from '../../mission/measurement.js';
 import type { RangeSensor } from '../../mission/mission.js';
 import { rangeSigma } from '../../models/noise.js';
 import { beat } from '../../monitors/cadence.js';
-import { admit, failingFor } from '../../monitors/source-record.js';
+import { admit, failingFor, isSilent } from '../../monitors/source-record.js';
 import { linkOf, observe, type Source } from '../../monitors/supervisor.js';
 import { remember } from '../../startup/range-memory.js';
 import { partOf } from '../filter.js';
@@ -41,8 +41,14 @@ export function takeRange(vehicle: Vehicle, sensor: RangeSensor, source: Source,
   if (!isSurveyed(anchor)) return;
 
   const ranging = { sensor, t, anchor, range, sigma };
-  const tag = partOf(vehicle.tags, sensor.id, () => ({ memory: new Map(), since: null, lastAttempt: -Infinity }));
+  const tag = partOf(vehicle.tags, sensor.id, () => ({
+    memory: new Map(),
+    since: null,
+    lastAttempt: -Infinity,
+    verified: false,
+  }));
   remember(tag.memory, anchor.id, { t, range, sigma });
+  if (isSilent(record, t)) tag.verified = false;
   admit(record, t);
   if (!acquire(vehicle, source, tag, ranging)) return;
 

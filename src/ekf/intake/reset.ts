@@ -2,6 +2,8 @@
 import { wrapAngle, yawOf } from '../../math/rotation.js';
 import { distance } from '../../math/vec3.js';
 import { copyPlain } from '../../mission/plain-data.js';
+import { isImu } from '../propagation/driver.js';
+import { resultOf } from '../readout.js';
 import { addNoise } from '../state.js';
 import { type Place, relocate } from '../start.js';
 import { start, type Vehicle } from '../vehicle.js';
@@ -26,33 +28,51 @@ export function relocateAll(vehicle: Vehicle, places: readonly Place[]): void {
   );
 }
 
-export function reset(vehicle: Vehicle, t: number, source: string, places: readonly Place[]): void {
-  const before = vehicle.bank[0].state.body;
-  const isRelapse = t - (vehicle.lastReset ?? vehicle.firstStart ?? t) < RELAPSE_S;
-  // A start that never settled, or was only stated, has nothing worth keeping.
-  const restarted = isRelapse || vehicle.lastHeld === null || vehicle.bank.length > 1;
-  vehicle.lastReset = t;
-  if (restarted) {
-    start(vehicle, t, places);
+/** Makes a jump of the estimate, and an event of it. Where the heading is lost in it, that jump has no size. */
+export function announceJump(vehicle: Vehicle, t: number, source: string, cause: string, jump: () => void): void {
+  const before = resultOf(vehicle);
+  jump();
+  const after = resultOf(vehicle);
+  const positionJump = distance(before.position, after.position);
+  const message = `${source} ${cause}: position reset by ${positionJump.toFixed(2)} m`;
+  const event = { kind: 'reset', t, source, message, positionJump } as const;
+  if (before.rotation && after.rotation) {
+    vehicle.supervisor.events.push({
+      ...event,
+      headingJump: Math.abs(wrapAngle(yawOf(after.rotation) - yawOf(before.rotation))),
+    });
   } else {
+    vehicle.supervisor.events.push(
+      before.rotation ? { ...event, message: `${message}, and the heading is sought again` } : event,
+    );
+  }
+}
+
+/** Wheels that have led the estimate astray twice in a row no longer drive it. */
+function benchWheels({ driver, supervisor }: Vehicle, t: number): void {
+  const { stream } = driver;
+  const source = stream && supervisor.sources.get(stream.sensor.id);
+  if (!stream || isImu(stream) || !source) return;
+  stream.benched = source.record.faulty = true;
+  source.record.passes = 0;
+  driver.stream = null;
+  driver.since = t;
+  const { id } = stream.sensor;
+  supervisor.events.push({ kind: 'source-faulty', t, source: id, message: `${id} keeps leading the estimate astray` });
+}
+
+export function reset(vehicle: Vehicle, t: number, source: string, places: readonly Place[]): void {
+  const isRelapse = t - vehicle.supervisor.settledAt < RELAPSE_S;
+  if (isRelapse && vehicle.lastReset !== null) benchWheels(vehicle, t);
+  vehicle.relapses = isRelapse && vehicle.lastHeld !== null ? vehicle.relapses + 1 : 0;
+  vehicle.lastReset = vehicle.supervisor.settledAt = t;
+
+  announceJump(vehicle, t, source, 'kept disagreeing and no other source holds the estimate', () => {
+    // A start that never settled, or was only stated, has nothing worth keeping.
+    if (isRelapse || vehicle.lastHeld === null || vehicle.bank.length > 1) return start(vehicle, t, places);
     relocateAll(vehicle, places);
     for (const { state, drive } of vehicle.bank) {
       if (drive === 'inertial') addNoise(state, state.body.attitude, ATTITUDE_DOUBT ** 2);
     }
-  }
-
-  const after = vehicle.bank[0].state.body;
-  const positionJump = distance(before.position.value, after.position.value);
-  const headingJump = Math.abs(wrapAngle(yawOf(after.attitude.value) - yawOf(before.attitude.value)));
-  const message =
-    `${source} kept disagreeing and no other source holds the estimate: position reset by ${positionJump.toFixed(2)} m` +
-    (restarted ? '; heading and calibration start afresh' : '');
-  vehicle.supervisor.events.push({
-    kind: 'reset',
-    t,
-    source,
-    message,
-    positionJump,
-    ...(restarted ? {} : { headingJump }),
   });
 }

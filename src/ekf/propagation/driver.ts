@@ -64,7 +64,7 @@ function liveStream({ stream, imus, wheels }: Driver, t: number): ImuStream | Wh
   if (stream && isImu(stream) && !isImuSilent(stream, t)) return stream;
   for (const imu of imus.values()) if (!isImuSilent(imu, t)) return imu;
   if (stream && !isImu(stream) && !areWheelsSilent(stream, t)) return stream;
-  for (const each of wheels.values()) if (!areWheelsSilent(each, t)) return each;
+  for (const each of wheels.values()) if (!each.benched && !areWheelsSilent(each, t)) return each;
   return null;
 }
 

@@ -15,6 +15,7 @@ export interface InertialCalibration {
 
 /** What a low-cost MEMS unit may be off by when it is switched on. */
 const PRIOR = { accelBias: 0.3, gyroBias: 0.01, scale: 0.01 };
+const UNCALIBRATED_GYRO = 8;
 const DEFAULT_NOISE = { accel: 0.01, gyro: 3e-4, accelBiasWalk: 1e-3, gyroBiasWalk: 2e-5 };
 /** The bounds on a stated density, as shares of the default: data sheets describe a unit on a bench. */
 const NOISE_SHARE = { lowest: 0.05, highest: 1e4 };
@@ -28,7 +29,8 @@ const FORCE_NOISE_SHARE = 0.5;
  */
 const FREE_MOTION_NOISE = 2;
 
-export function addInertialCalibration(state: State, sensor: ImuSensor): InertialCalibration {
+/** @param relapses how many starts in a row have failed: the unit may be worse than usual, so its gyro bias gets more room */
+export function addInertialCalibration(state: State, sensor: ImuSensor, relapses = 0): InertialCalibration {
   const density = (stated: number | undefined, usual: number): number =>
     Math.min(usableSigma(stated, usual, NOISE_SHARE.lowest * usual), NOISE_SHARE.highest * usual);
   const triad = (name: string, biasSigma: number): TriadCalibration => ({
@@ -37,7 +39,7 @@ export function addInertialCalibration(state: State, sensor: ImuSensor): Inertia
   });
   return {
     accel: triad('accel', PRIOR.accelBias),
-    gyro: triad('gyro', PRIOR.gyroBias),
+    gyro: triad('gyro', PRIOR.gyroBias * (relapses > 0 ? UNCALIBRATED_GYRO : 1)),
     noise: {
       accel: density(sensor.accelNoise, DEFAULT_NOISE.accel),
       gyro: density(sensor.gyroNoise, DEFAULT_NOISE.gyro),

@@ -2,7 +2,7 @@ import { addScaled } from '../../math/vec3.js';
 import { roughlyLevel } from '../../models/level.js';
 import { upOf } from '../../models/surroundings.js';
 import { doubtOf } from '../../monitors/dissent.js';
-import { type Context, type Filter, partOf } from '../filter.js';
+import { armTo, type Context, type Filter, partOf } from '../filter.js';
 import { wheelAidOf } from '../sources/wheel.js';
 import { forgetAxis } from '../state.js';
 import { update } from '../update.js';
@@ -27,10 +27,11 @@ function keepRoughlyLevel(filter: Filter, { surroundings }: Context, step: Wheel
 }
 
 /** On a flat floor the height is a fact, not an estimate. */
-export function pinToFloor({ state }: Filter, { platform }: Context): void {
+export function pinToFloor(filter: Filter, { platform }: Context): void {
   if (platform.floor === null) return;
+  const { state } = filter;
   const { position } = state.body;
-  position.value = [position.value[0], position.value[1], platform.floor + platform.reference[2]];
+  position.value = [position.value[0], position.value[1], platform.floor - armTo(filter, platform)[2]];
   forgetAxis(state, position, 2, 0);
 }
 
@@ -45,7 +46,7 @@ export function catchUp(filter: Filter, context: Context): void {
 function predictInertial(filter: Filter, context: Context, step: InertialStep): void {
   const { state } = filter;
   const { sensor } = step.imu;
-  const calibration = partOf(filter.imus, sensor.id, () => addInertialCalibration(state, sensor));
+  const calibration = partOf(filter.imus, sensor.id, () => addInertialCalibration(state, sensor, context.relapses));
   if (filter.stride?.calibration !== calibration || step.gap > 0) catchUp(filter, context);
   const stride = (filter.stride ??= beginStride(state.body, calibration, step, context.platform.motion));
   const speedUp = strapdown(state.body, stride, step, context.surroundings);

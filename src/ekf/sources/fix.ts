@@ -3,13 +3,12 @@ import { cross, type Vec3, ZERO } from '../../math/vec3.js';
 
 import type { Fix } from '../../models/fix.js';
 import { type FixQuality, GNSS_VELOCITY_SIGMA, wanderKept } from '../../models/noise.js';
-import { leverArmOf } from '../../models/platform.js';
 import { pointPosition } from '../../models/position.js';
 import type { ScalarVariable, VectorVariable } from '../../models/variable.js';
 import { pointVelocity } from '../../models/velocity.js';
 import { noteDissent } from '../../monitors/dissent.js';
 import { fixScatter, type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
-import { type Context, type Filter, partOf } from '../filter.js';
+import { armTo, type Context, type Filter, partOf } from '../filter.js';
 import { accelerationOf, angularRateOf } from '../rates.js';
 import { addScalar, addVector, relax } from '../state.js';
 import { update, type UpdateOutcome } from '../update.js';
@@ -53,7 +52,7 @@ function fuseVelocity(filter: Filter, context: Context, aid: FixAid, fix: Fix): 
   const sigma = GNSS_VELOCITY_SIGMA * aid.velocityNoise.factor;
   const input = {
     body: state.body,
-    swing: cross(angularRateOf(filter, context) ?? ZERO, leverArmOf(context.platform, fix.sensor)),
+    swing: cross(angularRateOf(filter, context) ?? ZERO, armTo(filter, context.platform, fix.sensor.offset)),
     measured: fix.velocity.value,
     axes: [fix.east, fix.north],
     sigma,
@@ -73,10 +72,14 @@ export function fuseFix(filter: Filter, context: Context, fix: Fix, trial: boole
   if (aid.previous) relax(state, aid.wander, wanderKept(aid.previous, current), 1);
   aid.previous = current;
 
-  const point = { body: state.body, leverArm: leverArmOf(context.platform, fix.sensor), measured: fix.position };
+  const point = {
+    body: state.body,
+    leverArm: armTo(filter, context.platform, fix.sensor.offset),
+    measured: fix.position,
+  };
   const along = (axes: Vec3[], sigma: number, noise: NoiseLevel, onlyTest: boolean): UpdateOutcome => {
     const input = { ...point, axes, sigma: sigma * noise.factor, wander: { variable: aid.wander, sigma } };
-    return update(state, pointPosition, input, { trial: onlyTest, noise });
+    return update(state, pointPosition, input, { trial: onlyTest, noise, learnsFromMisses: true });
   };
 
   const horizontal = along([fix.east, fix.north], sigmas.horizontal, aid.horizontalNoise, trial);

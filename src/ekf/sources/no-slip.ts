@@ -9,7 +9,7 @@ import { areWheelsSilent, type WheelStream } from '../../monitors/wheel-stream.j
 import type { Context, Filter } from '../filter.js';
 import { accelerationOf, angularRateOf } from '../rates.js';
 import { addScalar, sigmaAlong, type State } from '../state.js';
-import { update, type UpdateOutcome } from '../update.js';
+import { update } from '../update.js';
 
 export interface NoSlipAid {
   readonly left: SlideCalibration;
@@ -24,8 +24,8 @@ const PRIOR = { misalignment: 0.02, compliance: 0.005, axleShift: { road: 0.7, f
 const SIGMA = { atRest: 0.05, perSpeed: 0.01, offFloor: 0.05 };
 /** That slide is the same in update after update, so it counts for more than its sigma. */
 const UNSEEN_SLIDE_FACTOR = 3;
-/** Forward and reverse look alike at a steady speed; this many m/s backwards cost a log-likelihood of 1 each second. */
-const UNLIKELY_REVERSE_SPEED = 1.5;
+/** Forward and reverse look alike at a steady speed, so reversing costs log-likelihood each second; more when brisk. */
+const REVERSING = { cost: 0.5, briskSpeed: 1.5 };
 
 function addNoSlipAid(state: State, onFlatFloor: boolean): NoSlipAid {
   const slide = (name: string, used: boolean): SlideCalibration => ({
@@ -78,7 +78,7 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
   const speed = dot(forward, body.velocity.value);
   const speedSigma = sigmaAlong(state, body.velocity, forward);
 
-  const constrain = (axis: 'left' | 'up', noise: NoiseLevel, load: number, slide: number): UpdateOutcome => {
+  const constrain = (axis: 'left' | 'up', noise: NoiseLevel, load: number, slide: number): void => {
     // An unknown speed times an unknown angle is a slide that the linear model cannot see, so it counts as noise.
     const unseen = speedSigma * sigmaAlong(state, body.attitude, axis === 'left' ? up : left);
     const sigma = Math.hypot(
@@ -88,12 +88,12 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
     );
     const input = { axle, axis, calibration: aid[axis], axleShift: aid.axleShift, load, speed: slide, sigma };
     // At rest nothing slides, which says nothing of how much it does on the move.
-    return update(state, noSlip, input, filter.standing ? {} : { noise });
+    update(state, noSlip, input, filter.standing ? {} : { noise });
   };
-  filter.evidence += constrain('left', aid.leftNoise, sideLoad, wheels?.latest.lateral ?? 0).fit;
+  constrain('left', aid.leftNoise, sideLoad, wheels?.latest.lateral ?? 0);
   if (!onFlatFloor) constrain('up', aid.upNoise, forwardLoad, 0);
 
   const sureReverseSpeed = -speed - 2 * speedSigma;
-  if (!wheels && sureReverseSpeed > 0)
-    filter.evidence -= span * Math.min(sureReverseSpeed / UNLIKELY_REVERSE_SPEED, 2) ** 2;
+  if (wheels || sureReverseSpeed <= 0) return;
+  filter.evidence -= span * (REVERSING.cost + Math.min(sureReverseSpeed / REVERSING.briskSpeed, 2) ** 2);
 }

@@ -1,14 +1,14 @@
 /** UWB ranges, each an iterated update of its own, with the radios' calibration in the state. */
 import { distance, UNIT_Z, type Vec3 } from '../../math/vec3.js';
 import type { Anchor, RangeSensor } from '../../mission/mission.js';
-import { leverArmOf, type Platform } from '../../models/platform.js';
+import type { Platform } from '../../models/platform.js';
 import { pointPosition } from '../../models/position.js';
 import { anchorRange, tagRange } from '../../models/range.js';
 import { CONSTANT, type ScalarVariable, type VectorVariable } from '../../models/variable.js';
 import { noteDissent } from '../../monitors/dissent.js';
 import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
 import { GATE_SIGMAS } from '../../monitors/outcome.js';
-import { type Context, type Filter, partOf } from '../filter.js';
+import { armTo, type Context, type Filter, partOf } from '../filter.js';
 import { addScalar, addVector, relax, removeVariable, sigmaOf, sigmasOf, type State } from '../state.js';
 import { update, type UpdateOutcome } from '../update.js';
 
@@ -148,7 +148,7 @@ export function fuseTagRange(filter: Filter, { platform }: Context, ranging: Ran
   ageMultipath(state, anchor, ranging);
 
   const { body } = state;
-  const leverArm = leverArmOf(platform, sensor);
+  const leverArm = armTo(filter, platform, sensor.offset);
   if (sensor.height !== undefined && platform.floor === null) {
     const measured = [0, 0, sensor.height] as const;
     update(

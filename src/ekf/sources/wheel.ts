@@ -36,6 +36,8 @@ export interface WheelAid {
 
 const WINDOW_S = 0.095;
 const TREND_MEMORY_S = 0.3;
+/** A long window's mean says less of the speed now: the acceleration, in m/s², may have been another meanwhile. */
+const STALE = { afterS: 0.2, acceleration: 0.2 };
 const DELAY_PRIOR_S = 0.05;
 const USUAL_SIGMA = { speed: 0.05, speedShare: 0.01, yawRate: 0.05 };
 /** Tighter than the usual gate: a slipping wheel errs by little at first, and always to one side. */
@@ -115,6 +117,8 @@ export function fuseWheels(
   const speed = window.forward / duration;
   const forward = rotate(compose(state.body.attitude.value, bodyFromAxle), UNIT_X);
   const usualSigma = Math.hypot(calibration.stated.speed ?? USUAL_SIGMA.speed, USUAL_SIGMA.speedShare * speed);
+  const forwardAcceleration = dot(forward, accelerationOf(filter, context) ?? ZERO);
+  const staleness = Math.max(0, duration - STALE.afterS) * (STALE.acceleration + Math.abs(forwardAcceleration) / 2);
   const input = {
     axle: { body: state.body, bodyFromAxle, leverArm, angularRate: angularRateOf(filter, context) ?? ZERO },
     scale: calibration.scale,
@@ -122,13 +126,12 @@ export function fuseWheels(
     speed,
     window: duration,
     trend: aid.trend,
-    forwardAcceleration: dot(forward, accelerationOf(filter, context) ?? ZERO),
-    sigma: usualSigma * aid.speedNoise.factor,
+    forwardAcceleration,
+    sigma: Math.hypot(usualSigma * aid.speedNoise.factor, staleness),
   };
   // Wheels at rest read an exact zero, which says nothing of their noise on the move.
   const noise = isStill(wheels.latest) ? undefined : aid.speedNoise;
   const outcome = update(state, wheelSpeed, input, { noise, trial: wheels.onTrial, gateSigmas: SLIP_GATE_SIGMAS });
-  filter.evidence += outcome.fit;
   aid.trend = isStill(wheels.latest) ? 0 : aid.trend + smoothingShare(duration, TREND_MEMORY_S) * (speed - aid.trend);
   if (outcome.fused) fuseYawRate(filter, aid, wheels, imu, window, duration);
   return outcome;

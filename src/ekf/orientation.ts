@@ -1,0 +1,110 @@
+/**
+ * Gives filters an attitude, and takes it away when nothing can follow it any more. A filter without one tracks the
+ * vehicle's antenna, which needs no lever arm; a filter with one tracks the platform's reference point.
+ */
+import { compose, fromYaw, IDENTITY, type Quat, rotate, yawOf } from '../math/rotation.js';
+import { add, subtract, type Vec3, ZERO } from '../math/vec3.js';
+import type { InitialPose } from '../mission/mission.js';
+import { copyPlain } from '../mission/plain-data.js';
+import { level } from '../startup/levelling.js';
+import type { Bank } from './bank.js';
+import { transform } from './covariance.js';
+import type { Context, Filter } from './filter.js';
+import { isImu } from './propagation/driver.js';
+import { forget, sigmaOf } from './state.js';
+import { Transition } from './transition.js';
+
+const HEADINGS = 8;
+const HEADING_SIGMA = Math.PI / HEADINGS;
+/** Beyond this sigma, a single filter may converge on the wrong heading. */
+const LOST_HEADING_SIGMA = 0.8;
+const STATED_SIGMA = 0.05;
+/** Of a tilt that nothing has measured. */
+const UNMEASURED_TILT_SIGMA = { planar: 0, ground: 0.06, free: 0.2 };
+
+const transition = new Transition();
+
+export function statedAttitude(initial: InitialPose | undefined): Quat | null {
+  return initial?.rotation ?? (initial?.yaw === undefined ? null : fromYaw(initial.yaw));
+}
+
+/** Tracks another point of the vehicle, which is `arm` further in body axes. */
+function shiftTrackedPoint({ state }: Filter, arm: Vec3): void {
+  const { position, attitude } = state.body;
+  const shift = rotate(attitude.value, arm);
+  position.value = add(position.value, shift);
+  transition.clear();
+  transition.coupleTurn(position, attitude, shift);
+  transform(state.covariance, transition);
+}
+
+/** Sets the attitude from a yaw and a tilt: the stated one, or that of gravity where an IMU drives, or none. */
+function face({ state }: Filter, context: Context, yaw: number, yawSigma: number, stated: Quat | undefined): void {
+  const { stream } = context.driver;
+  const { motion } = context.platform;
+  const imu = stream && isImu(stream) ? stream : null;
+  let found = {
+    attitude: fromYaw(yaw),
+    tiltSigma: UNMEASURED_TILT_SIGMA[stream && motion === 'free' ? 'ground' : motion],
+  };
+  if (stated && (imu || motion !== 'planar')) {
+    found = { attitude: compose(fromYaw(yaw - yawOf(stated)), stated), tiltSigma: STATED_SIGMA };
+  } else if (imu) {
+    found = level(imu.force.trend, yaw, motion);
+  }
+  state.body.attitude.value = found.attitude;
+  forget(state, state.body.attitude, [found.tiltSigma, found.tiltSigma, yawSigma]);
+  state.velocityFollowsBody = stream !== null;
+}
+
+/** One filter for each of several headings. `turn` gives a copy its new yaw. */
+function fanOut(filter: Filter, turn: (copy: Filter, byAngle: number) => void): Bank {
+  return Array.from({ length: HEADINGS }, (_, i) => {
+    const copy = copyPlain(filter);
+    turn(copy, (2 * Math.PI * i) / HEADINGS);
+    return copy;
+  });
+}
+
+/** @param initial what the mission says of this moment, if anything */
+export function orient(filter: Filter, context: Context, initial: InitialPose | undefined): Bank {
+  const { hasAbsoluteSensor, reference, antenna } = context.platform;
+  const turnTo = (each: Filter, yaw: number, yawSigma: number): void => {
+    face(each, context, yaw, yawSigma, initial?.rotation);
+    shiftTrackedPoint(each, subtract(reference, antenna));
+    each.oriented = true;
+  };
+  const stated = statedAttitude(initial);
+  if (stated === null && hasAbsoluteSensor) return fanOut(filter, (copy, yaw) => turnTo(copy, yaw, HEADING_SIGMA));
+  // With nothing to tie it to, the start itself defines the mission frame.
+  turnTo(filter, yawOf(stated ?? IDENTITY), hasAbsoluteSensor ? STATED_SIGMA : 0);
+  return [filter];
+}
+
+export function disorient(filter: Filter, { platform }: Context): void {
+  const { state } = filter;
+  shiftTrackedPoint(filter, subtract(platform.antenna, platform.reference));
+  state.body.attitude.value = IDENTITY;
+  forget(state, state.body.attitude, ZERO);
+  filter.oriented = false;
+}
+
+/** For an IMU that takes over from another drive, which could not follow the tilt. */
+export function relevel(filter: Filter, context: Context, initial: InitialPose | undefined): void {
+  const { attitude } = filter.state.body;
+  face(filter, context, yawOf(attitude.value), sigmaOf(filter.state, attitude, 2), initial?.rotation);
+}
+
+export function hasLostHeading({ state }: Filter): boolean {
+  return sigmaOf(state, state.body.attitude, 2) > LOST_HEADING_SIGMA;
+}
+
+/** Starts the search for the heading again. The tilt stays as it is. */
+export function searchHeading(filter: Filter): Bank {
+  return fanOut(filter, ({ state }, byAngle) => {
+    const { attitude } = state.body;
+    attitude.value = compose(fromYaw(byAngle), attitude.value);
+    const tiltSigma = Math.hypot(sigmaOf(state, attitude, 0), sigmaOf(state, attitude, 1));
+    forget(state, attitude, [tiltSigma, tiltSigma, HEADING_SIGMA]);
+  });
+}
