@@ -2,10 +2,11 @@
  * Gives filters an attitude, and takes it away when nothing can follow it any more. A filter without one tracks the
  * vehicle's antenna, which needs no lever arm; a filter with one tracks the platform's reference point.
  */
-import { compose, fromYaw, IDENTITY, type Quat, rotate, yawOf } from '../math/rotation.js';
-import { add, subtract, type Vec3, ZERO } from '../math/vec3.js';
+import { compose, fromRotationVector, fromYaw, IDENTITY, type Quat, rotate, yawOf } from '../math/rotation.js';
+import { add, cross, subtract, UNIT_Z, type Vec3, ZERO } from '../math/vec3.js';
 import type { InitialPose } from '../mission/mission.js';
 import { copyPlain } from '../mission/plain-data.js';
+import { upOf } from '../models/surroundings.js';
 import { level } from '../startup/levelling.js';
 import type { Bank } from './bank.js';
 import { transform } from './covariance.js';
@@ -52,9 +53,11 @@ function face({ state }: Filter, context: Context, yaw: number, yawSigma: number
   } else if (imu) {
     found = level(imu.force.trend, yaw, motion);
   }
-  state.body.attitude.value = found.attitude;
+  // Far from the origin the vertical leans away from the z axis. A stated rotation has that in it already.
+  const lean = stated ? IDENTITY : fromRotationVector(cross(UNIT_Z, upOf(context.surroundings)));
+  state.body.attitude.value = compose(lean, found.attitude);
   forget(state, state.body.attitude, [found.tiltSigma, found.tiltSigma, yawSigma]);
-  state.velocityFollowsBody = stream !== null;
+  state.velocityFollowsBody = stream !== null && (motion === 'ground' || context.driver.wheels.size > 0);
 }
 
 /** One filter for each of several headings. `turn` gives a copy its new yaw. */

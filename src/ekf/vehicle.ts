@@ -98,6 +98,7 @@ function orientIfAble(vehicle: Vehicle, t: number): void {
 /** Starts from nothing, at one place or at several that are as likely. */
 export function start(vehicle: Vehicle, t: number, places: readonly Place[]): void {
   vehicle.bank = startAt(vehicle, places);
+  followVehicle(vehicle.surroundings, places[0].position);
   vehicle.firstStart ??= t;
   vehicle.lastReview = vehicle.supervisor.settledAt = t;
   vehicle.knowsHeading = vehicle.knowsVelocity = false;

@@ -32,7 +32,7 @@ function matchedFlight(truthAt, seed, duration) {
   const filter = createFilter(platform);
   const { state } = filter;
   const { body } = state;
-  const context = { surroundings: createSurroundings({ anchors: [] }), platform };
+  const context = { surroundings: createSurroundings({ anchors: [] }), platform, driver: { t: 0 } };
   const sensor = { id: 'imu', accelBiasWalk: 0, gyroBiasWalk: 0 };
   const calibration = addInertialCalibration(state, sensor);
   filter.imus.set(sensor.id, calibration);

@@ -3,7 +3,7 @@
  * slowly, follows in strides of a few samples. docs/filter.md derives the transition.
  */
 import { compose, fromRotationVector, normalize, type Quat, rotate, rotateBack } from '../../math/rotation.js';
-import { add, addScaled, AXES, blend, cross, scale, subtract, type Vec3, ZERO } from '../../math/vec3.js';
+import { add, addScaled, AXES, blend, cross, scale, subtract, UNIT_Z, type Vec3, ZERO } from '../../math/vec3.js';
 import type { Motion } from '../../mission/mission.js';
 import type { Surroundings } from '../../models/surroundings.js';
 import { triadCorrection } from '../../models/turning.js';
@@ -28,6 +28,9 @@ export interface Stride {
 
 /** The transition is of first order in the stride, and the stated sigma is this much out of date at most. */
 export const LONGEST_STRIDE_S = 0.045;
+
+/** The further noise of a filter that is in doubt, per √s. */
+const IN_DOUBT = { velocity: 0.3, yaw: 0.05, gyroBias: 0.001 };
 
 const transition = new Transition();
 
@@ -84,13 +87,15 @@ export function linearizeStride({ position, velocity, attitude }: Body, stride: 
   return bodyAxes;
 }
 
-/** Brings the covariance up to the state. */
-export function finishStride(state: State, stride: Stride): void {
+/**
+ * Brings the covariance up to the state.
+ * @param doubt from 0 to 1: how strongly fixes or ranges suggest that the filter is surer than it should be
+ */
+export function finishStride(state: State, stride: Stride, doubt: number): void {
   const { body, covariance } = state;
   const { dt, noise, calibration } = stride;
   const bodyAxes = linearizeStride(body, stride, transition);
   transform(covariance, transition);
-  state.velocityFollowsBody = true;
 
   for (let axis = 0; axis < 3; axis++) {
     addVarianceAlong(covariance, body.velocity.column, bodyAxes[axis], noise.force[axis] * dt);
@@ -98,4 +103,8 @@ export function finishStride(state: State, stride: Stride): void {
   }
   addNoise(state, calibration.accel.bias, calibration.noise.accelBiasWalk ** 2 * dt);
   addNoise(state, calibration.gyro.bias, calibration.noise.gyroBiasWalk ** 2 * dt);
+  if (doubt === 0) return;
+  addNoise(state, body.velocity, doubt * IN_DOUBT.velocity ** 2 * dt);
+  addVarianceAlong(covariance, body.attitude.column, UNIT_Z, doubt * IN_DOUBT.yaw ** 2 * dt);
+  addNoise(state, calibration.gyro.bias, doubt * IN_DOUBT.gyroBias ** 2 * dt);
 }

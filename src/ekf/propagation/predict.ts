@@ -38,7 +38,7 @@ export function pinToFloor(filter: Filter, { platform }: Context): void {
 /** Brings the covariance up to the state. Whatever reads or changes the two together has to come after this. */
 export function catchUp(filter: Filter, context: Context): void {
   if (filter.stride === null) return;
-  finishStride(filter.state, filter.stride);
+  finishStride(filter.state, filter.stride, doubtOf(filter.dissent, context.driver.t ?? 0));
   filter.stride = null;
   pinToFloor(filter, context);
 }

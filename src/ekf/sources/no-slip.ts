@@ -62,7 +62,8 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
   }
   // Without wheel readings, only `ground` promises wheels that cannot drive sideways.
   const wheels = liveWheels(context, t);
-  if (!wheels && platform.motion !== 'ground') return;
+  state.velocityFollowsBody = wheels !== null || platform.motion === 'ground';
+  if (!state.velocityFollowsBody) return;
 
   const aid = (filter.noSlip ??= addNoSlipAid(state, onFlatFloor));
   const [mount] = wheels ? [wheels] : context.driver.wheels.values();
