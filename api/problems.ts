@@ -9,6 +9,9 @@ import type { Problem } from './wire.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
+/** How long the rest of a refused body is read and thrown away. */
+const DISCARD_MS = 5000;
+
 export function problem(status: number, detail: string): Problem {
   return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail };
 }
@@ -47,8 +50,21 @@ export function sendProblem(reply: FastifyReply, body: Problem): void {
   void reply.code(body.status).type(PROBLEM_TYPE).send(body);
 }
 
+/** Hanging up on a client that is still sending would show it a broken pipe instead of the answer. */
+function discardBody({ raw }: FastifyRequest, reply: FastifyReply): void {
+  if (raw.complete) return;
+  reply.header('connection', 'keep-alive');
+  const deadline = setTimeout(() => raw.socket.destroy(), DISCARD_MS).unref();
+  raw.once('end', () => {
+    clearTimeout(deadline);
+    if (raw.headers.connection?.toLowerCase() === 'close') raw.socket.end();
+  });
+}
+
 export function handleError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  sendProblem(reply, problemOf(error, request));
+  const body = problemOf(error, request);
+  if (body.status === 413) discardBody(request, reply);
+  sendProblem(reply, body);
 }
 
 export function handleNotFound({ method, url }: FastifyRequest, reply: FastifyReply): void {

@@ -1,4 +1,7 @@
 // What programs send that were written without reading our docs closely.
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import t from 'tap';
 import { fixRow, MISSION, ROVER, startService } from './service.js';
 
@@ -53,4 +56,15 @@ t.test('a range names its tag once, and is told of an anchor that is not there',
     'T1: "a1" is no anchor of the mission, so its ranges are not used',
     'T1: "T2" is no anchor of the mission, so its ranges are not used',
   ]);
+});
+
+t.test('a body over the limit is answered, though the client writes all of it before it reads', async (t) => {
+  const { url } = await startService(t, { limits: { bodyBytes: 1000 } });
+  const socket = connect(Number(new URL(await url()).port), '127.0.0.1');
+  const body = Buffer.alloc(16e6, ' ');
+  const headers = ['host: a', 'connection: close', 'content-type: application/json', `content-length: ${body.length}`];
+  socket.write(`POST ${ROVER}/measurements HTTP/1.1\r\n${headers.join('\r\n')}\r\n\r\n`);
+  socket.write(body);
+  await once(socket, 'drain');
+  t.match(await text(socket), /^HTTP\/1.1 413 .*over the limit of 1000 bytes/s);
 });
