@@ -63,21 +63,23 @@ export function isSuspectInterval(type: Measurement['type'], interval: number): 
   return interval >= INTERVAL[type].suspect;
 }
 
-function checkStamps(run: readonly Measurement[], interval: number): Finding | undefined {
+function checkStamps(run: readonly Measurement[], stride: number): Finding | undefined {
   const { type } = run[0];
+  const interval = (medianInterval(run) ?? 0) / stride;
   if (!isSuspectInterval(type, interval)) return undefined;
   const unit = interval < 2e3 ? 'milliseconds' : interval < 2e6 ? 'microseconds' : 'nanoseconds';
   const message = `t rises by about ${rounded(interval)} a row, which looks like ${unit}; it must be in seconds`;
   return { message, certain: interval >= INTERVAL[type].impossible };
 }
 
-function checkSpecificForce(run: readonly Measurement[], motion: Motion, duration: number): Finding | undefined {
+function checkSpecificForce(run: readonly Measurement[], motion: Motion): Finding | undefined {
   if (run[0].type !== 'imu') return undefined;
   const typical = median(run.map((sample) => (sample.type === 'imu' ? norm(sample.specificForce) : 0)));
   const found = `ax, ay, az have a length of about ${rounded(typical)}`;
   const expected = 'they must be in m/s², about 9.8 at rest';
   if (typical > 700) return { message: `${found}, which looks like milli-g or cm/s²; ${expected}`, certain: true };
   if (typical > 2) return undefined;
+  const duration = (medianInterval(run) ?? 0) * run.length;
   const cause = typical > 0.8 && typical < 1.3 ? 'looks like g' : 'looks as if gravity was taken out';
   return { message: `${found}, which ${cause}; ${expected}`, certain: motion !== 'free' || duration > LONGEST_FALL_S };
 }
@@ -108,18 +110,6 @@ function checkLatLon(run: readonly Measurement[]): Finding | undefined {
   return inRadians ? { message: 'lat and lon look like radians; they must be in degrees', certain: false } : undefined;
 }
 
-function checkRun(run: readonly Measurement[], motion: Motion, stride: number): Finding[] {
-  if (run.length < MIN_EVIDENCE) return [];
-  const step = medianInterval(run) ?? 0;
-  const findings = [
-    checkStamps(run, step / stride),
-    checkSpecificForce(run, motion, step * run.length),
-    checkTurnRate(run, motion),
-    checkLatLon(run),
-  ];
-  return findings.filter((finding) => finding !== undefined);
-}
-
 /**
  * Takes the measurements of any sensors of one vehicle, in any order. Where they are a sample that holds every
  * nth row, `stride` is n.
@@ -131,5 +121,15 @@ export function findUnitProblems(measurements: Iterable<Measurement>, motion: Mo
     if (run) run.push(measurement);
     else runs.set(measurement.sensor, [measurement]);
   }
-  return [...runs].flatMap(([sensor, run]) => checkRun(run, motion, stride).map((finding) => ({ sensor, ...finding })));
+  const telling = [...runs.values()].filter((run) => run.length >= MIN_EVIDENCE);
+  const ofStamps = telling.map((run) => checkStamps(run, stride));
+  // One sensor's impossible stamps settle the doubt about the others', which would throw the vehicle's clock ahead.
+  const isClockWrong = ofStamps.some((finding) => finding?.certain);
+  return telling.flatMap((run, index) => {
+    const stamps = ofStamps[index] && { ...ofStamps[index], certain: isClockWrong };
+    const findings = [stamps, checkSpecificForce(run, motion), checkTurnRate(run, motion), checkLatLon(run)];
+    return findings
+      .filter((finding) => finding !== undefined)
+      .map((finding) => ({ sensor: run[0].sensor, ...finding }));
+  });
 }

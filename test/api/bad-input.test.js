@@ -122,6 +122,15 @@ t.test('wrong units cost only their own sensor, and a doubt only a warning', asy
   t.match(await send(imuRows(1, 9.8, 5)), { accepted: 20, warnings: [/^imu: .*degrees per second/] });
 });
 
+t.test("a batch in milliseconds is refused whole, and leaves the vehicle's clock alone", async (t) => {
+  const { get, send } = await startService(t);
+  await send(fixRows(0, 1));
+  const imuRows = stamps(1, 2, 100).map((t) => ({ sensor: 'imu', t, ax: 0, ay: 0, az: 9.8, gx: 0, gy: 0, gz: 0 }));
+  const inMs = [...imuRows, ...fixRows(1, 2)].map((row) => ({ ...row, t: 1000 * row.t }));
+  t.hasStrict(await send(inMs), { accepted: 0, rejected: 110 });
+  t.equal((await get(`${ROVER}/state`)).t, 0.9);
+});
+
 t.test('the limits on missions, anchors and vehicles are stated', async (t) => {
   const { request, send } = await startService(t, { limits: { missions: 1, anchors: 1, vehicles: 1 } });
   await send([fixRow(0)]);
