@@ -6,6 +6,8 @@ import { decoderFor } from './encoding.js';
 import { withFileName } from './file-error.js';
 
 const MAX_NESTING = 32;
+/** What the decoder makes of a byte that is not UTF-8. */
+const GARBLED = '\uFFFD';
 
 class SyntaxFault extends InputError {
   constructor(
@@ -28,6 +30,9 @@ function valueOf(node: Node, path: FieldPath): unknown {
   if (path.length > MAX_NESTING) throw new SyntaxFault('it is nested too deeply', node.offset);
   const children = node.children ?? [];
   if (node.type === 'array') return children.map((child, index) => valueOf(child, [...path, index]));
+  if (node.type === 'string' && String(node.value).includes(GARBLED)) {
+    throw new FieldError(path, 'has letters in a legacy code page; save the file as UTF-8');
+  }
   if (node.type !== 'object') return node.value;
   const entries = new Map<string, unknown>();
   for (const { children: [keyNode, valueNode] = [] } of children) {

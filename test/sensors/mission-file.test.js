@@ -38,6 +38,7 @@ t.test('names the file, the line and the field', async (t) => {
     [TEXT.replace('"name"', '"__proto__": {}, "name"'), /^mission\.json:2: __proto__ is not a known key/],
     [TEXT.replace('"name"', '"7": 1, "name"'), /^mission\.json:\d: .*7.* is not a known key/],
     [TEXT.slice(0, -1), /^mission\.json:11: not valid JSON: close brace expected at the end of the file$/],
+    [Buffer.from(TEXT, 'latin1'), /^mission\.json:6: sensors\[0\]\.file has .* save the file as UTF-8$/],
     ['', /^mission\.json:1: not valid JSON/],
     ['['.repeat(100_000), /^mission\.json:1: .*nested too deeply/],
   ];
