@@ -20,7 +20,7 @@ function scenarioNamed(name: string): Scenario {
   const scenario = SCENARIOS.find(({ mission }) => mission.name === name);
   if (scenario) return scenario;
   const known = SCENARIOS.map(({ mission }) => mission.name).join(', ');
-  throw new InputError(`There is no scenario "${name}"; choose one of ${known}`);
+  throw new InputError(`there is no scenario "${name}"; choose one of ${known}`);
 }
 
 /** An earlier simulation can be made again at any time, but a real recording cannot. */
@@ -44,7 +44,7 @@ export async function simulate(name: string, options: SimulateOptions): Promise<
     for (const [file, lines] of files) await pipeline(lines, createWriteStream(join(out, file)));
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;
-    throw new InputError(`Cannot write the recording to ${out}: ${error.message}`, { cause: error });
+    throw new InputError(`cannot write the recording to ${out}: ${error.message}`, { cause: error });
   }
   console.error(`Wrote ${duration} s of ${name} with seed ${seed} to ${out}`);
 }

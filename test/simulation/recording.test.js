@@ -52,7 +52,7 @@ t.test('the command refuses bad input and writes nothing', async (t) => {
   await t.rejects(simulateCommand('asset', { out, seed: 1.5 }), /--seed must be a whole number/);
   for (const duration of [0, NaN, Infinity]) await t.rejects(simulateCommand('asset', { out, duration }), /--duration/);
   await t.rejects(simulateCommand('hall', { out }), /imu\.csv exists and was not simulated/);
-  await t.rejects(simulateCommand('hall', { out: join(out, 'imu.csv') }), /Cannot write the recording to/);
+  await t.rejects(simulateCommand('hall', { out: join(out, 'imu.csv') }), /cannot write the recording to/);
   t.same(readdirSync(out), ['imu.csv']);
   t.equal(readFileSync(join(out, 'imu.csv'), 'utf8'), 'real data');
 });
