@@ -5,7 +5,7 @@ const MAIN = join(import.meta.dirname, '../../dist/src/cli/main.js');
 
 /** tap puts its loaders into the environment of every child, and they triple the time that the command takes. */
 const WITHOUT_LOADERS = process.platform === 'win32' ? [] : ['env', '-u', 'NODE_OPTIONS'];
-const [PROGRAM, ...PROGRAM_ARGS] = [...WITHOUT_LOADERS, process.execPath, MAIN];
+export const [PROGRAM, ...PROGRAM_ARGS] = [...WITHOUT_LOADERS, process.execPath, MAIN];
 
 /** Runs the built command. The promise of its result has the running process as `child`. */
 export function navfuse(...args) {

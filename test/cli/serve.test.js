@@ -2,17 +2,16 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import t from 'tap';
+import { exchange } from '#src/cli/http-exchange.js';
 import { exposureWarning } from '#src/cli/serve.js';
 import { hall } from '#src/simulation/scenarios.js';
 import { simulate } from '#src/simulation/simulate.js';
 import { openSocket } from '../api/service.js';
-
-const COMMAND = fileURLToPath(import.meta.resolve('#src/cli/main.js'));
+import { PROGRAM, PROGRAM_ARGS } from './navfuse.js';
 
 function launch(t, cwd, ...args) {
-  const child = spawn(process.execPath, [COMMAND, ...args], { cwd, timeout: 120_000, killSignal: 'SIGKILL' });
+  const child = spawn(PROGRAM, [...PROGRAM_ARGS, ...args], { cwd, timeout: 120_000, killSignal: 'SIGKILL' });
   t.teardown(() => child.kill('SIGKILL'));
   let stderr = '';
   child.stderr.on('data', (chunk) => (stderr += chunk));
@@ -24,13 +23,13 @@ async function serve(t, cwd, ...args) {
   const [line] = await Promise.race([once(child.stdout, 'data'), ended.then(({ stderr }) => [stderr])]);
   const url = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
   if (!url) throw new Error(`the service did not start: ${line}`);
-  const headers = { 'content-type': 'application/json' };
+  const request = (method, path, body) => exchange(method, url + path, body, 120_000);
   return {
     url,
+    request,
     stop: (signal) => child.kill(signal) && ended,
-    get: async (path) => (await fetch(url + path)).text(),
-    post: async (path, body) =>
-      (await fetch(url + path, { method: 'POST', headers, body: JSON.stringify(body) })).json(),
+    get: async (path) => (await request('GET', path)).text,
+    post: async (path, body) => JSON.parse((await request('POST', path, body)).text),
   };
 }
 
@@ -68,7 +67,7 @@ t.test('the demo serves its map and its robots, and leaves no files', async (t) 
   const page = await service.get('/');
   const links = [...page.matchAll(/"((?:assets|vendor)\/[^"]+)"/g)].map(([, path]) => path);
   t.ok(links.length >= 3);
-  for (const path of links) t.equal((await fetch(`${service.url}/${path}`)).status, 200, path);
+  for (const path of links) t.equal((await service.request('GET', `/${path}`)).status, 200, path);
 
   const { next } = await openSocket(`${service.url}/v1/stream`);
   t.match(await next(({ status }) => status === 'tracking'), { mission: 'demo', position: Array });

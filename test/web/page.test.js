@@ -12,7 +12,9 @@ const SOURCE = { status: 'ok', fused: 12, rejected: 3, late: 1, duplicates: 2, w
 /** The pixel's colour at `metres` from the map's centre, by the scale bar, and `pixels` further right and up. */
 function colourAt(page, metres, pixels = [0, 0]) {
   return page.locator('canvas').evaluate(
-    (canvas, [metres, pixels]) => {
+    async (canvas, [metres, pixels]) => {
+      // The page paints a frame after each change, and has no scale before the first.
+      await new Promise((resolve) => canvas.ownerDocument.defaultView.requestAnimationFrame(resolve));
       const bar = canvas.ownerDocument.querySelector('.scale');
       const perMetre = parseFloat(bar.style.width) / parseFloat(bar.textContent);
       const x = canvas.width / 2 + metres[0] * perMetre + pixels[0];
