@@ -4,6 +4,7 @@ import type { Platform } from '../models/platform.js';
 import type { Surroundings } from '../models/surroundings.js';
 import { createDissent, type Dissent } from '../monitors/dissent.js';
 import { createManoeuvres, type Manoeuvres } from '../monitors/manoeuvres.js';
+import { type Outcome, passes } from '../monitors/outcome.js';
 import type { Driver, Step } from './propagation/driver.js';
 import type { InertialCalibration } from './propagation/inertial-calibration.js';
 import type { Stride } from './propagation/inertial.js';
@@ -18,7 +19,7 @@ export interface Filter {
   readonly state: State;
   /** How well it has predicted lately, against the other hypotheses. */
   logWeight: number;
-  /** The log-likelihood of its fixes and ranges since the bank was last reviewed. */
+  /** Since the bank was last reviewed: the log-likelihood of its fixes and ranges, less what `noteConstraint` charges. */
   evidence: number;
   /** How much more weight it can lose just now. */
   stake: number;
@@ -79,6 +80,14 @@ export function createFilter({ motion }: Platform): Filter {
 /** From the point that a filter tracks to a point given in the body frame; in body axes. */
 export function armTo({ oriented }: Filter, { reference, antenna }: Platform, offset: Vec3 = ZERO): Vec3 {
   return subtract(offset, oriented ? reference : antenna);
+}
+
+/**
+ * Wheels and constraints come far more often than fixes, and could outvote them. So how well they fit does not weigh a
+ * hypothesis; but one that can only follow the fixes by rejecting them is wrong.
+ */
+export function noteConstraint(filter: Filter, outcome: Outcome): void {
+  if (!passes(outcome)) filter.evidence -= 1;
 }
 
 /** The entry under `key`, made on first use. */

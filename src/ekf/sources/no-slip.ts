@@ -6,7 +6,7 @@ import type { ScalarVariable } from '../../models/variable.js';
 import { pointVelocity } from '../../models/velocity.js';
 import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
 import { areWheelsSilent, type WheelStream } from '../../monitors/wheel-stream.js';
-import type { Context, Filter } from '../filter.js';
+import { type Context, type Filter, noteConstraint } from '../filter.js';
 import { accelerationOf, angularRateOf } from '../rates.js';
 import { addScalar, sigmaAlong, type State } from '../state.js';
 import { update } from '../update.js';
@@ -89,7 +89,7 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
     );
     const input = { axle, axis, calibration: aid[axis], axleShift: aid.axleShift, load, speed: slide, sigma };
     // At rest nothing slides, which says nothing of how much it does on the move.
-    update(state, noSlip, input, filter.standing ? {} : { noise });
+    noteConstraint(filter, update(state, noSlip, input, filter.standing ? {} : { noise }));
   };
   constrain('left', aid.leftNoise, sideLoad, wheels?.latest.lateral ?? 0);
   if (!onFlatFloor) constrain('up', aid.upNoise, forwardLoad, 0);

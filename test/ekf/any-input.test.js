@@ -1,0 +1,51 @@
+import fc from 'fast-check';
+import t from 'tap';
+import { createEkfEstimator } from '#src/ekf/estimator.js';
+import { hall } from '#src/simulation/scenarios.js';
+
+const SENSORS = [
+  { id: 'imu', type: 'imu', offset: [0.1, 0, 0.2] },
+  { id: 'wheel', type: 'wheel', track: 0.5 },
+  { id: 'range', type: 'range', offset: [0.3, 0, 1] },
+  { id: 'gnss', type: 'gnss' },
+  { id: 'position', type: 'position' },
+];
+const within = (limit) => fc.oneof(fc.constant(0), fc.integer({ min: -1000, max: 1000 }).map((step) => (step * limit) / 1000));
+const vector = (limit) => fc.tuple(within(limit), within(limit), within(limit));
+const sigma = fc.constantFrom(undefined, 0, 0.01, 5, 9999, 1e308);
+const reading = (type, fields) => fc.record({ type: fc.constant(type), sensor: fc.constant(type), ...fields });
+const anchor = fc.constantFrom(...hall.mission.anchors.map(({ id }) => id));
+
+const measurement = fc.oneof(
+  reading('imu', { specificForce: vector(100), angularRate: vector(20) }),
+  reading('wheel', { layout: fc.constant('pair'), left: within(50), right: within(50) }),
+  reading('range', { from: fc.oneof(fc.constant('range'), anchor), to: anchor, range: within(30).map(Math.abs), sigma }),
+  reading('gnss', { lat: within(89), lon: within(180), height: within(9000), sigmaHorizontal: sigma, sigmaVertical: sigma }),
+  reading('position', { position: vector(1e4), sigma }),
+);
+const pause = fc.constantFrom(1e-6, 0.01, 0.01, 0.05, 0.05, 0.3, 1, 5, 1e5);
+
+function numbersIn(value) {
+  if (typeof value === 'number') return [value];
+  return value && typeof value === 'object' ? Object.values(value).flatMap(numbersIn) : [];
+}
+
+t.test('whatever comes in, nothing is thrown and every number that comes out is finite', async (t) => {
+  const staysFinite = (motion, sensors, stream) => {
+    const estimator = createEkfEstimator({ motion, sensors }, hall.mission);
+    let time = 0;
+    for (const [wait, each] of stream.filter(([, { type }]) => sensors.some((sensor) => sensor.type === type))) {
+      estimator.process({ ...each, t: (time += wait) });
+      const output = [estimator.estimate(), estimator.diagnostics(), estimator.anchors(), estimator.takeEvents()];
+      if (!numbersIn(output).every(Number.isFinite)) return false;
+    }
+    return true;
+  };
+  const property = fc.property(
+    fc.constantFrom('planar', 'ground', 'free'),
+    fc.subarray(SENSORS, { minLength: 1 }),
+    fc.array(fc.tuple(pause, measurement), { minLength: 100, maxLength: 200 }),
+    staysFinite,
+  );
+  t.doesNotThrow(() => fc.assert(property, { seed: 1, numRuns: 100, endOnFailure: true }));
+});
