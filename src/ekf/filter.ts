@@ -83,8 +83,8 @@ export function armTo({ oriented }: Filter, { reference, antenna }: Platform, of
 }
 
 /**
- * Wheels and constraints come far more often than fixes, and could outvote them. So how well they fit does not weigh a
- * hypothesis; but one that can only follow the fixes by rejecting them is wrong.
+ * Constraints come far more often than fixes, and could outvote them. So how well they fit does not weigh a hypothesis;
+ * but one that can only follow the fixes by rejecting them is wrong.
  */
 export function noteConstraint(filter: Filter, outcome: Outcome): void {
   if (!passes(outcome)) filter.evidence -= 1;

@@ -3,16 +3,16 @@
  * vehicle's antenna, which needs no lever arm; a filter with one tracks the platform's reference point.
  */
 import { compose, fromRotationVector, fromYaw, IDENTITY, type Quat, rotate, yawOf } from '../math/rotation.js';
-import { add, cross, subtract, UNIT_Z, type Vec3, ZERO } from '../math/vec3.js';
+import { add, AXES, cross, scale, subtract, UNIT_Z, type Vec3, ZERO } from '../math/vec3.js';
 import type { InitialPose } from '../mission/mission.js';
 import { copyPlain } from '../mission/plain-data.js';
 import { upOf } from '../models/surroundings.js';
 import { level } from '../startup/levelling.js';
 import type { Bank } from './bank.js';
-import { transform } from './covariance.js';
+import { addVarianceAlong, transform } from './covariance.js';
 import type { Context, Filter } from './filter.js';
 import { isImu } from './propagation/driver.js';
-import { forget, sigmaOf } from './state.js';
+import { forget, sigmaOf, type State } from './state.js';
 import { Transition } from './transition.js';
 
 const HEADINGS = 8;
@@ -39,6 +39,20 @@ function shiftTrackedPoint({ state }: Filter, arm: Vec3): void {
   transform(state.covariance, transition);
 }
 
+/** Far from the origin, the vertical leans away from the z axis. */
+function leanOf({ surroundings }: Context): Quat {
+  return fromRotationVector(cross(UNIT_Z, upOf(surroundings)));
+}
+
+/** Drops all that was known of the attitude, and gives it new sigmas about the local level and vertical. */
+function doubtAttitude(state: State, context: Context, tiltSigma: number, yawSigma: number): void {
+  const { attitude } = state.body;
+  forget(state, attitude, ZERO);
+  [tiltSigma, tiltSigma, yawSigma].forEach((sigma, axis) => {
+    addVarianceAlong(state.covariance, attitude.column, rotate(leanOf(context), AXES[axis]), sigma ** 2);
+  });
+}
+
 /** Sets the attitude from a yaw and a tilt: the stated one, or that of gravity where an IMU drives, or none. */
 function face({ state }: Filter, context: Context, yaw: number, yawSigma: number, stated: Quat | undefined): void {
   const { stream } = context.driver;
@@ -53,11 +67,9 @@ function face({ state }: Filter, context: Context, yaw: number, yawSigma: number
   } else if (imu) {
     found = level(imu.force.trend, yaw, motion);
   }
-  // Far from the origin the vertical leans away from the z axis. A stated rotation has that in it already.
-  const lean = stated ? IDENTITY : fromRotationVector(cross(UNIT_Z, upOf(context.surroundings)));
-  state.body.attitude.value = compose(lean, found.attitude);
-  forget(state, state.body.attitude, [found.tiltSigma, found.tiltSigma, yawSigma]);
-  state.velocityFollowsBody = stream !== null && (motion === 'ground' || context.driver.wheels.size > 0);
+  state.body.attitude.value = stated ? found.attitude : compose(leanOf(context), found.attitude);
+  doubtAttitude(state, context, found.tiltSigma, yawSigma);
+  state.velocityFollowsBody = false;
 }
 
 /** One filter for each of several headings. `turn` gives a copy its new yaw. */
@@ -103,11 +115,11 @@ export function hasLostHeading({ state }: Filter): boolean {
 }
 
 /** Starts the search for the heading again. The tilt stays as it is. */
-export function searchHeading(filter: Filter): Bank {
+export function searchHeading(filter: Filter, context: Context): Bank {
   return fanOut(filter, ({ state }, byAngle) => {
     const { attitude } = state.body;
-    attitude.value = compose(fromYaw(byAngle), attitude.value);
+    attitude.value = compose(fromRotationVector(scale(upOf(context.surroundings), byAngle)), attitude.value);
     const tiltSigma = Math.hypot(sigmaOf(state, attitude, 0), sigmaOf(state, attitude, 1));
-    forget(state, attitude, [tiltSigma, tiltSigma, HEADING_SIGMA]);
+    doubtAttitude(state, context, tiltSigma, HEADING_SIGMA);
   });
 }

@@ -46,7 +46,7 @@ export function relocate(filter: Filter, context: Context, place: Place): void {
   forget(state, velocity, [speedSigma, speedSigma, climbSigma]);
   filter.logWeight += place.logWeight ?? 0;
   filter.halt.peakSpeed = filter.halt.place = null;
-  filter.standing = false;
+  filter.standing = state.velocityFollowsBody = false;
   pinToFloor(filter, context);
 }
 

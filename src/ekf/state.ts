@@ -19,7 +19,7 @@ export interface State {
   /** In the order of their columns; the body's come first. */
   readonly variables: Variable[];
   readonly covariance: Covariance;
-  /** Whether wheels or a constraint tie the velocity to the body, so that an error of the attitude turns it along. */
+  /** Whether wheels or a constraint have tied the velocity to the body, so that an error of the attitude turns it along. */
   velocityFollowsBody: boolean;
 }
 

@@ -16,6 +16,8 @@ export interface UpdateOptions {
   readonly highKneeSigmas?: number;
   /** The measurement's variance counts at least this many times over. The gate does not widen with it. */
   readonly distrust?: number;
+  /** Whether it measures the velocity as the body sees it, and so says nothing of the heading by itself. */
+  readonly seenFromBody?: boolean;
   /** Above 1, the model is linearised again at the corrected state until that settles. */
   readonly iterations?: number;
   /** The level behind the model's sigma, to be refined by this innovation. */
@@ -159,6 +161,6 @@ export function update<Input>(
   if (options.iterations) iterate(state, model, input, inflation, options.iterations);
   else applyCorrection(state);
   downdate(state.covariance, gainFactor, rowCount);
-  if (state.velocityFollowsBody) transportCovariance(state);
+  if (options.seenFromBody || state.velocityFollowsBody) transportCovariance(state);
   return { innovation, testRatio, fused: true, logLikelihood };
 }

@@ -117,7 +117,7 @@ function reviewBank(vehicle: Vehicle, t: number): void {
   const { platform, driver } = vehicle;
   if (!platform.hasAbsoluteSensor || !leader.oriented) return;
   if (driver.stream !== null || platform.hasBaseline) {
-    if (vehicle.bank.length < SEARCHING_FROM && hasLostHeading(leader)) vehicle.bank = searchHeading(leader);
+    if (vehicle.bank.length < SEARCHING_FROM && hasLostHeading(leader)) vehicle.bank = searchHeading(leader, vehicle);
   } else if (t - driver.since > UNDRIVEN_HEADING_HOLDS_S) {
     for (const filter of vehicle.bank) disorient(filter, vehicle);
     vehicle.course = null;

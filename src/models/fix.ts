@@ -28,7 +28,14 @@ function fromGnss(surroundings: Surroundings, sensor: GnssSensor, fix: GnssFix):
 function fromPosition(sensor: PositionSensor, fix: PositionFix): Fix {
   const sigma = positionSigma(sensor, fix);
   const placed = { position: fix.position, east: UNIT_X, north: UNIT_Y, up: UNIT_Z };
-  return { ...placed, sensor, t: fix.t, sigmas: { horizontal: sigma, vertical: sigma }, kind: null, velocity: null };
+  return {
+    ...placed,
+    sensor,
+    t: fix.t,
+    sigmas: { horizontal: sigma, vertical: sigma, isStated: (fix.sigma ?? sensor.sigma) !== undefined },
+    kind: null,
+    velocity: null,
+  };
 }
 
 /** Null where the measurement is no fix, or says by its sigma that it has no position. */

@@ -24,12 +24,18 @@ const VERTICAL_DILUTION = 2;
 export interface FixSigmas {
   readonly horizontal: number;
   readonly vertical: number;
+  /** Whether they come from the fix or the mission, and not from a default. */
+  readonly isStated: boolean;
 }
 
 export function gnssSigmas(sensor: GnssSensor, fix: GnssFix): FixSigmas {
   const { usual, floor } = GNSS_SIGMA[fix.fix ?? 'unstated'];
   const horizontal = usableSigma(fix.sigmaHorizontal ?? sensor.sigma, usual, floor);
-  return { horizontal, vertical: usableSigma(fix.sigmaVertical, VERTICAL_DILUTION * horizontal, 1.5 * floor) };
+  return {
+    horizontal,
+    vertical: usableSigma(fix.sigmaVertical, VERTICAL_DILUTION * horizontal, 1.5 * floor),
+    isStated: (fix.sigmaHorizontal ?? sensor.sigma) !== undefined,
+  };
 }
 
 export const GNSS_VELOCITY_SIGMA = 0.1;

@@ -11,7 +11,7 @@ export interface NoiseLevel {
 
 /** It learns fast at first, and then remembers about this many samples. */
 const MEMORY_SAMPLES = 100;
-const PRIOR_SAMPLES = 8;
+const PRIOR_SAMPLES = 4;
 /** Caps what one outlier can do. */
 const LARGEST_SURPRISE = 6;
 
@@ -27,11 +27,13 @@ export function noiseLevel({
   return { factor: start, samples: 0, lowest, highest };
 }
 
-/** The part of a fix's error that is new each time. A receiver that smooths its output has little of it. */
-export function fixScatter({ type }: Sensor): NoiseLevel {
-  return type === 'gnss'
-    ? noiseLevel({ start: 0.7, lowest: 0.2, highest: 5 })
-    : noiseLevel({ lowest: 0.25, highest: 10 });
+/**
+ * The part of a fix's error that is new each time. A receiver that smooths its output has little of it.
+ * @param isGuess whether the sigma is only a default, in which case it starts high: too much trust does lasting harm
+ */
+export function fixScatter({ type }: Sensor, isGuess = false): NoiseLevel {
+  if (type !== 'gnss') return noiseLevel({ lowest: 0.25, highest: 10 });
+  return noiseLevel({ start: isGuess ? 2.5 : 0.7, lowest: 0.2, highest: 5 });
 }
 
 /**

@@ -10,7 +10,11 @@ const SENSORS = [
   { id: 'gnss', type: 'gnss' },
   { id: 'position', type: 'position' },
 ];
-const within = (limit) => fc.oneof(fc.constant(0), fc.integer({ min: -1000, max: 1000 }).map((step) => (step * limit) / 1000));
+const within = (limit) =>
+  fc.oneof(
+    fc.constant(0),
+    fc.integer({ min: -1000, max: 1000 }).map((step) => (step * limit) / 1000),
+  );
 const vector = (limit) => fc.tuple(within(limit), within(limit), within(limit));
 const sigma = fc.constantFrom(undefined, 0, 0.01, 5, 9999, 1e308);
 const reading = (type, fields) => fc.record({ type: fc.constant(type), sensor: fc.constant(type), ...fields });
@@ -19,8 +23,19 @@ const anchor = fc.constantFrom(...hall.mission.anchors.map(({ id }) => id));
 const measurement = fc.oneof(
   reading('imu', { specificForce: vector(100), angularRate: vector(20) }),
   reading('wheel', { layout: fc.constant('pair'), left: within(50), right: within(50) }),
-  reading('range', { from: fc.oneof(fc.constant('range'), anchor), to: anchor, range: within(30).map(Math.abs), sigma }),
-  reading('gnss', { lat: within(89), lon: within(180), height: within(9000), sigmaHorizontal: sigma, sigmaVertical: sigma }),
+  reading('range', {
+    from: fc.oneof(fc.constant('range'), anchor),
+    to: anchor,
+    range: within(30).map(Math.abs),
+    sigma,
+  }),
+  reading('gnss', {
+    lat: within(89),
+    lon: within(180),
+    height: within(9000),
+    sigmaHorizontal: sigma,
+    sigmaVertical: sigma,
+  }),
   reading('position', { position: vector(1e4), sigma }),
 );
 const pause = fc.constantFrom(1e-6, 0.01, 0.01, 0.05, 0.05, 0.3, 1, 5, 1e5);

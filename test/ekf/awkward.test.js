@@ -132,9 +132,9 @@ t.test('fixes three times as noisy as assumed are learnt to be so within half a 
   below(t, mean, Math.hypot(4.5, 4.5), 'against the fixes alone');
 });
 
-t.test('an uncalibrated gyro costs a reset at most', async (t) => {
+t.test('an uncalibrated gyro is recognised at rest', async (t) => {
   const car = withDevice(withSensors(road, ['imu', 'gnss']), 'imu', { gyroBias: [0.1, -0.1, 0.1] });
   const { score, eventsOf } = run(lasting(90, withMission(car, { motion: 'ground' })));
-  below(t, eventsOf('reset').length, 2, 'resets');
+  t.same(eventsOf('reset'), []);
   below(t, score({ from: 45 }).rmse, 3, 'position');
 });

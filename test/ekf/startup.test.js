@@ -48,6 +48,18 @@ t.test('the heading is found from any direction, at rest or moving, and is null 
   }
 });
 
+t.test("on the move, a receiver's velocity gives the heading within seconds", async (t) => {
+  for (const sensors of [
+    ['imu', 'wheels', 'gnss'],
+    ['imu', 'gnss'],
+  ]) {
+    for (const turnedBy of [0, 0.4, 2.7]) {
+      const { score } = run(lasting(7, withPath(withSensors(road, sensors), { startAt: 23, turnedBy })));
+      below(t, score({ skip: 5 }).yawP90, 0.05, `${sensors}, turned by ${turnedBy}`);
+    }
+  }
+});
+
 t.test('a long rest does not pass for knowledge of the heading', async (t) => {
   const parked = lasting(200, withPath(withDevice(hall, 'imu', { rate: 50 }), { waypoints: [{ at: [8, 4] }] }));
   const { track, warnings } = run(parked);

@@ -3,7 +3,7 @@ import type { Vec3 } from '../../math/vec3.js';
 import type { ImuSensor, Motion } from '../../mission/mission.js';
 import { usableSigma } from '../../models/noise.js';
 import type { TriadCalibration } from '../../models/turning.js';
-import { addVector, type State } from '../state.js';
+import { addNoise, addVector, sigmasOf, type State } from '../state.js';
 import type { InertialStep } from './driver.js';
 
 export interface InertialCalibration {
@@ -47,6 +47,18 @@ export function addInertialCalibration(state: State, sensor: ImuSensor, relapses
       gyroBiasWalk: density(sensor.gyroBiasWalk, DEFAULT_NOISE.gyroBiasWalk),
     },
   };
+}
+
+/**
+ * A reading that holds steady far from zero, on a vehicle that cannot be turning so, is the bias of a gyro that nobody
+ * calibrated. While that bias has not been measured, it then gets the room that it needs.
+ * @param impossibleRate the part of the steady reading that the vehicle's motion cannot explain
+ */
+export function allowForUncalibratedGyro(state: State, { gyro }: InertialCalibration, impossibleRate: number): void {
+  const sigma = Math.max(...sigmasOf(state, gyro.bias));
+  const isAtPrior = sigma > PRIOR.gyroBias / 2 && sigma < 2 * PRIOR.gyroBias;
+  if (isAtPrior && impossibleRate > 3 * PRIOR.gyroBias)
+    addNoise(state, gyro.bias, (UNCALIBRATED_GYRO * PRIOR.gyroBias) ** 2);
 }
 
 /** Squared noise densities along the body's axes: the unit's own, its vibration, and what a gap in its samples hides. */

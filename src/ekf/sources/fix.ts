@@ -33,13 +33,14 @@ export interface FixOutcome extends UpdateOutcome {
 const DISSENT_WEIGHT = 0.2;
 const VELOCITY_DELAY_PRIOR_S = 0.1;
 
-function addFixAid({ state }: Filter, { sensor }: Fix): FixAid {
+function addFixAid({ state }: Filter, { sensor, sigmas }: Fix): FixAid {
+  const isGuess = !sigmas.isStated;
   return {
     wander: addVector(state, `${sensor.id}/wander`, sensor.type === 'gnss' ? 1 : 0),
     velocityDelay: null,
     previous: null,
-    horizontalNoise: fixScatter(sensor),
-    verticalNoise: fixScatter(sensor),
+    horizontalNoise: fixScatter(sensor, isGuess),
+    verticalNoise: fixScatter(sensor, isGuess),
     velocityNoise: noiseLevel({ start: 2, lowest: 0.3, highest: 20 }),
   };
 }

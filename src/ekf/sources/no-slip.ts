@@ -24,7 +24,12 @@ const PRIOR = { misalignment: 0.02, compliance: 0.005, axleShift: { road: 0.7, f
 const SIGMA = { atRest: 0.05, perSpeed: 0.01, offFloor: 0.05 };
 /** That slide is the same in update after update, so it counts for more than its sigma. */
 const UNSEEN_SLIDE_FACTOR = 3;
-/** Forward and reverse look alike at a steady speed, so reversing costs log-likelihood each second; more when brisk. */
+/** While that slide exceeds this many m/s, the constraint is too loose to tie the velocity to the body. */
+const LARGEST_TYING_SLIDE = 0.5;
+/**
+ * Forward and reverse look alike at a steady speed, so going against the wheels, or backwards without them,
+ * costs log-likelihood each second; more when brisk.
+ */
 const REVERSING = { cost: 0.5, briskSpeed: 1.5 };
 
 function addNoSlipAid(state: State, onFlatFloor: boolean): NoSlipAid {
@@ -62,8 +67,8 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
   }
   // Without wheel readings, only `ground` promises wheels that cannot drive sideways.
   const wheels = liveWheels(context, t);
-  state.velocityFollowsBody = wheels !== null || platform.motion === 'ground';
-  if (!state.velocityFollowsBody) return;
+  state.velocityFollowsBody = false;
+  if (!wheels && platform.motion !== 'ground') return;
 
   const aid = (filter.noSlip ??= addNoSlipAid(state, onFlatFloor));
   const [mount] = wheels ? [wheels] : context.driver.wheels.values();
@@ -89,12 +94,15 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
     );
     const input = { axle, axis, calibration: aid[axis], axleShift: aid.axleShift, load, speed: slide, sigma };
     // At rest nothing slides, which says nothing of how much it does on the move.
-    noteConstraint(filter, update(state, noSlip, input, filter.standing ? {} : { noise }));
+    const outcome = update(state, noSlip, input, { seenFromBody: true, noise: filter.standing ? undefined : noise });
+    noteConstraint(filter, outcome);
+    if (axis === 'left') state.velocityFollowsBody = outcome.fused && unseen < LARGEST_TYING_SLIDE;
   };
   constrain('left', aid.leftNoise, sideLoad, wheels?.latest.lateral ?? 0);
   if (!onFlatFloor) constrain('up', aid.upNoise, forwardLoad, 0);
 
-  const sureReverseSpeed = -speed - 2 * speedSigma;
-  if (wheels || sureReverseSpeed <= 0) return;
+  const expectedDirection = wheels ? Math.sign(wheels.latest.speed) : 1;
+  const sureReverseSpeed = -expectedDirection * speed - 2 * speedSigma;
+  if (sureReverseSpeed <= 0) return;
   filter.evidence -= span * (REVERSING.cost + Math.min(sureReverseSpeed / REVERSING.briskSpeed, 2) ** 2);
 }

@@ -1,12 +1,14 @@
 /** Zero-velocity and zero-rate updates, which keep a vehicle at rest from drifting. */
 import { rotateBack } from '../../math/rotation.js';
-import { AXES, subtract, ZERO } from '../../math/vec3.js';
+import { AXES, cross, norm, subtract, ZERO } from '../../math/vec3.js';
+import { upOf } from '../../models/surroundings.js';
 import { zeroRate } from '../../models/turning.js';
 import { pointVelocity } from '../../models/velocity.js';
 import { type ImuStream, isQuiet } from '../../monitors/imu-stream.js';
 import { blockMean } from '../../monitors/triad-monitor.js';
 import { areWheelsSilent } from '../../monitors/wheel-stream.js';
 import type { Context, Filter } from '../filter.js';
+import { allowForUncalibratedGyro } from '../propagation/inertial-calibration.js';
 import { update } from '../update.js';
 import { followHalt } from './halt.js';
 
@@ -14,7 +16,7 @@ const VELOCITY_SIGMA = 0.02;
 const RATE_SIGMA_FLOOR = 1e-3;
 const WHEELS_STILL_FOR_S = 0.25;
 /** Tighter than the usual gate: a halt that is missed costs less than a false one. */
-const STRICTLY = { gateSigmas: 4 };
+const STRICTLY = { gateSigmas: 4, seenFromBody: true };
 
 /** True or false where wheels can tell, else null. */
 function wheelsStand({ driver }: Context, t: number): boolean | null {
@@ -32,11 +34,17 @@ export function holdStill(filter: Filter, context: Context, imu: ImuStream, t: n
   const seemsToStand = wheelsStand(context, t) ?? followHalt(filter, context, imu, t);
   const atRest = { body, swing: ZERO, measured: ZERO, axes: AXES, sigma: VELOCITY_SIGMA };
   filter.standing = seemsToStand && update(state, pointVelocity, atRest, STRICTLY).fused;
-  if (!filter.standing) return;
-  filter.halt.peakSpeed = null;
+  if (filter.standing) filter.halt.peakSpeed = null;
 
-  const gyroBias = filter.imus.get(imu.sensor.id)?.gyro.bias;
-  if (!gyroBias || !isQuiet(imu)) return;
+  const calibration = filter.imus.get(imu.sensor.id);
+  if (!calibration || !isQuiet(imu)) return;
+  const gyroBias = calibration.gyro.bias;
+  // On the move it may be turning steadily, but not tilting: the accelerometers would show that.
+  const steadyRate = subtract(imu.rate.trend, gyroBias.value);
+  const up = rotateBack(body.attitude.value, upOf(context.surroundings));
+  allowForUncalibratedGyro(state, calibration, norm(filter.standing ? steadyRate : cross(steadyRate, up)));
+  if (!filter.standing) return;
+
   const sigmaOfMean = (axis: number): number =>
     Math.sqrt(RATE_SIGMA_FLOOR ** 2 + imu.rate.squaredDensity[axis] / imu.blockDuration);
   const gyroReading = subtract(blockMean(imu.rate), rotateBack(body.attitude.value, context.surroundings.earthRate));

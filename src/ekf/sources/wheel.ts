@@ -8,7 +8,7 @@ import type { ScalarVariable } from '../../models/variable.js';
 import type { ImuStream } from '../../monitors/imu-stream.js';
 import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
 import { isStill, type WheelStream } from '../../monitors/wheel-stream.js';
-import { type Context, type Filter, noteConstraint, partOf } from '../filter.js';
+import { type Context, type Filter, partOf } from '../filter.js';
 import { accelerationOf, angularRateOf } from '../rates.js';
 import { addScalar } from '../state.js';
 import { update, type UpdateOutcome } from '../update.js';
@@ -131,8 +131,12 @@ export function fuseWheels(
   };
   // Wheels at rest read an exact zero, which says nothing of their noise on the move.
   const noise = isStill(wheels.latest) ? undefined : aid.speedNoise;
-  const outcome = update(state, wheelSpeed, input, { noise, trial: wheels.onTrial, gateSigmas: SLIP_GATE_SIGMAS });
-  noteConstraint(filter, outcome);
+  const outcome = update(state, wheelSpeed, input, {
+    noise,
+    seenFromBody: true,
+    trial: wheels.onTrial,
+    gateSigmas: SLIP_GATE_SIGMAS,
+  });
   aid.trend = isStill(wheels.latest) ? 0 : aid.trend + smoothingShare(duration, TREND_MEMORY_S) * (speed - aid.trend);
   if (outcome.fused) fuseYawRate(filter, aid, wheels, imu, window, duration);
   return outcome;
