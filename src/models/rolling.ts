@@ -55,14 +55,14 @@ export interface SlideCalibration {
   readonly misalignment: ScalarVariable;
   /** What that angle grows by per m/s² of load: tyres creep in a curve, and the body pitches under braking. */
   readonly compliance: ScalarVariable;
+  /** How far ahead of the stated axle it turns about: the true axle in a curve, the springs' middle over a bump. */
+  readonly pivot: ScalarVariable;
 }
 
 export interface NoSlipInput {
   readonly axle: AxleInput;
   readonly axis: 'left' | 'up';
   readonly calibration: SlideCalibration;
-  /** How far ahead of its stated place the true axle is. */
-  readonly axleShift: ScalarVariable;
   /** The acceleration that `compliance` answers to, in m/s². */
   readonly load: number;
   /** Zero, except for wheels that can drive sideways. */
@@ -77,12 +77,12 @@ export function noSlip(input: NoSlipInput, out: Linearization): void {
   const [, pitchRate, yawRate] = rotateBack(axle.bodyFromAxle, axle.angularRate);
   const sideways = input.axis === 'left';
   const angle = calibration.misalignment.value + calibration.compliance.value * input.load;
-  const perShift = sideways ? yawRate : -pitchRate;
-  const predicted = (sideways ? left : up) + angle * forward + input.axleShift.value * perShift;
+  const perPivot = sideways ? yawRate : -pitchRate;
+  const predicted = (sideways ? left : up) + angle * forward + calibration.pivot.value * perPivot;
 
   out.row(input.speed - predicted, input.sigma);
   axleGradients(axle, add(scale([1, 0, 0], angle), sideways ? [0, 1, 0] : [0, 0, 1]), out);
   out.derivative(calibration.misalignment, forward);
   out.derivative(calibration.compliance, input.load * forward);
-  out.derivative(input.axleShift, perShift);
+  out.derivative(calibration.pivot, perPivot);
 }

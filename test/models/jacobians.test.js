@@ -76,8 +76,7 @@ function slide(axis) {
   return (w) => ({
     axle: w.axle(),
     axis,
-    calibration: { misalignment: w.scalarVariable(), compliance: w.scalarVariable() },
-    axleShift: w.scalarVariable(),
+    calibration: { misalignment: w.scalarVariable(), compliance: w.scalarVariable(), pivot: w.scalarVariable() },
     load: w.number(),
     speed: w.number(),
   });

@@ -2,7 +2,6 @@
 import { compose, IDENTITY, rotate, rotateBack } from '../../math/rotation.js';
 import { AXES, dot, scale, UNIT_Z, ZERO } from '../../math/vec3.js';
 import { type AxleInput, noSlip, type SlideCalibration } from '../../models/rolling.js';
-import type { ScalarVariable } from '../../models/variable.js';
 import { pointVelocity } from '../../models/velocity.js';
 import { type NoiseLevel, noiseLevel } from '../../monitors/noise-level.js';
 import { areWheelsSilent, type WheelStream } from '../../monitors/wheel-stream.js';
@@ -14,12 +13,11 @@ import { update } from '../update.js';
 export interface NoSlipAid {
   readonly left: SlideCalibration;
   readonly up: SlideCalibration;
-  readonly axleShift: ScalarVariable;
   readonly leftNoise: NoiseLevel;
   readonly upNoise: NoiseLevel;
 }
 
-const PRIOR = { misalignment: 0.02, compliance: 0.005, axleShift: { road: 0.7, floor: 0.1 } };
+const PRIOR = { misalignment: 0.02, compliance: 0.005, pivot: { road: 0.7, floor: 0.1 } };
 /** In m/s, for one update each tenth of a second. */
 const SIGMA = { atRest: 0.05, perSpeed: 0.01, offFloor: 0.05 };
 /** That slide is the same in update after update, so it counts for more than its sigma. */
@@ -36,11 +34,11 @@ function addNoSlipAid(state: State, onFlatFloor: boolean): NoSlipAid {
   const slide = (name: string, used: boolean): SlideCalibration => ({
     misalignment: addScalar(state, `vehicle/${name}Misalignment`, used ? PRIOR.misalignment : 0),
     compliance: addScalar(state, `vehicle/${name}Compliance`, used ? PRIOR.compliance : 0),
+    pivot: addScalar(state, `vehicle/${name}Pivot`, used ? PRIOR.pivot[onFlatFloor ? 'floor' : 'road'] : 0),
   });
   return {
     left: slide('yaw', true),
     up: slide('pitch', !onFlatFloor),
-    axleShift: addScalar(state, 'vehicle/axleShift', onFlatFloor ? PRIOR.axleShift.floor : PRIOR.axleShift.road),
     leftNoise: noiseLevel({ lowest: 0.5, highest: 20 }),
     upNoise: noiseLevel({ lowest: 0.5, highest: 20 }),
   };
@@ -92,7 +90,7 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
       noise.factor * SIGMA.perSpeed * speed,
       UNSEEN_SLIDE_FACTOR * unseen,
     );
-    const input = { axle, axis, calibration: aid[axis], axleShift: aid.axleShift, load, speed: slide, sigma };
+    const input = { axle, axis, calibration: aid[axis], load, speed: slide, sigma };
     // At rest nothing slides, which says nothing of how much it does on the move.
     const outcome = update(state, noSlip, input, { seenFromBody: true, noise: filter.standing ? undefined : noise });
     noteConstraint(filter, outcome);
