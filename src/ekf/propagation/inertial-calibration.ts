@@ -21,8 +21,8 @@ const DEFAULT_NOISE = { accel: 0.01, gyro: 3e-4, accelBiasWalk: 1e-3, gyroBiasWa
 const NOISE_SHARE = { lowest: 0.05, highest: 1e4 };
 /** How fast the readings can change unseen while samples are missing, per second. */
 const AGILITY = { force: 3, rate: 0.7 };
-/** The monitors' densities are upper bounds. Much of the accelerometers' is real motion, which integrates correctly. */
-const FORCE_NOISE_SHARE = 0.5;
+/** The monitors' densities are upper bounds. Much of what they see is real motion, which integrates correctly. */
+const VIBRATION_SHARE = 0.5;
 /**
  * A vehicle that is free to swing and tumble turns every small error of timing and lever arm into one of acceleration,
  * so the briskness of its motion counts as noise, by this factor.
@@ -71,7 +71,7 @@ export function noiseDuring(
   const forceFloor = noise.accel ** 2 + AGILITY.force ** 2 * gap * gap * gap;
   const rateFloor = noise.gyro ** 2 + AGILITY.rate ** 2 * gap * gap * gap;
   const force = (axis: number): number =>
-    forceFloor + FORCE_NOISE_SHARE * imu.force.squaredDensity[axis] + briskness * imu.force.densityByBlock[axis];
-  const rate = (axis: number): number => rateFloor + imu.rate.squaredDensity[axis];
+    forceFloor + VIBRATION_SHARE * imu.force.squaredDensity[axis] + briskness * imu.force.densityByBlock[axis];
+  const rate = (axis: number): number => rateFloor + VIBRATION_SHARE * imu.rate.squaredDensity[axis];
   return { force: [force(0), force(1), force(2)], rate: [rate(0), rate(1), rate(2)] };
 }

@@ -18,8 +18,8 @@ export interface NoSlipAid {
 }
 
 const PRIOR = { misalignment: 0.02, compliance: 0.005, pivot: { road: 0.7, floor: 0.1 } };
-/** In m/s, for one update each tenth of a second. */
-const SIGMA = { atRest: 0.05, perSpeed: 0.01, offFloor: 0.05 };
+/** In m/s, for one update each tenth of a second. Springs give more than tyres do. */
+const SIGMA = { atRest: { left: 0.05, up: 0.1 }, perSpeed: 0.01, offFloor: 0.05 };
 /** That slide is the same in update after update, so it counts for more than its sigma. */
 const UNSEEN_SLIDE_FACTOR = 3;
 /** While that slide exceeds this many m/s, the constraint is too loose to tie the velocity to the body. */
@@ -86,7 +86,7 @@ export function constrainMotion(filter: Filter, context: Context, t: number, spa
     // An unknown speed times an unknown angle is a slide that the linear model cannot see, so it counts as noise.
     const unseen = speedSigma * sigmaAlong(state, body.attitude, axis === 'left' ? up : left);
     const sigma = Math.hypot(
-      noise.factor * SIGMA.atRest,
+      noise.factor * SIGMA.atRest[axis],
       noise.factor * SIGMA.perSpeed * speed,
       UNSEEN_SLIDE_FACTOR * unseen,
     );
