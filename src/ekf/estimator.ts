@@ -7,7 +7,7 @@ import type { Anchor, Site, VehicleSetup } from '../mission/mission.js';
 import { copyPlain } from '../mission/plain-data.js';
 import { fixOf } from '../models/fix.js';
 import { publish, startingEstimate } from '../models/publish.js';
-import { georeference, movesFrame } from '../models/surroundings.js';
+import { adoptSite } from '../models/surroundings.js';
 import { isHolding } from '../monitors/source-record.js';
 import { healthBySensor, isTracking, sourceOf, takeEvents } from '../monitors/supervisor.js';
 import { AssetTracker } from './asset/tracker.js';
@@ -67,20 +67,17 @@ class EkfEstimator implements Estimator {
     vehicle.supervisor.events.push({ kind: 'restart', t, message: `${cause}: starting again` });
   }
 
-  setSite({ anchors, origin }: Site): void {
+  setSite(site: Site): void {
     const { surroundings, bank, supervisor, platform } = this.#vehicle;
-    const updated = new Map(anchors.map((anchor) => [anchor.id, anchor]));
-    for (const [id, anchor] of surroundings.anchors) {
-      if (isSameAnchor(anchor, updated.get(id))) continue;
+    const oldAnchors = surroundings.anchors;
+    const hasFrameMoved = adoptSite(surroundings, site);
+    for (const [id, anchor] of oldAnchors) {
+      if (isSameAnchor(anchor, surroundings.anchors.get(id))) continue;
       for (const filter of bank) dropAnchor(filter, id);
       for (const { links } of supervisor.sources.values()) links.delete(id);
     }
-    surroundings.anchors = updated;
-
-    if (!origin || (surroundings.frame && !movesFrame(surroundings, origin))) return;
-    const usedOldFrame = surroundings.frame !== null && platform.sensors.some(({ type }) => type === 'gnss');
-    georeference(surroundings, origin);
-    if (usedOldFrame && bank.length > 0) this.#restart('the origin of the mission frame has changed');
+    const hasGnss = platform.sensors.some(({ type }) => type === 'gnss');
+    if (hasFrameMoved && hasGnss && bank.length > 0) this.#restart('the origin of the mission frame has changed');
   }
 
   estimate(): Estimate {

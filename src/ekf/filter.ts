@@ -50,8 +50,8 @@ export interface Context {
   readonly platform: Platform;
   readonly surroundings: Surroundings;
   readonly driver: Driver;
-  /** How many times in a row a reset has not lasted. */
-  relapses: number;
+  /** Whether the latest reset came soon after a start or another reset. */
+  hasRelapsed: boolean;
 }
 
 export function createFilter({ motion }: Platform): Filter {

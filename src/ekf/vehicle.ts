@@ -66,7 +66,7 @@ export function createVehicle(setup: VehicleSetup, site: Site): Vehicle {
     platform: describePlatform(setup),
     surroundings: createSurroundings(site),
     driver: createDriver(),
-    relapses: 0,
+    hasRelapsed: false,
     bank: [],
     supervisor: createSupervisor(setup.sensors),
     tags: new Map(),

@@ -27,17 +27,17 @@ const GRAVITY_STEP_M = 20;
 
 export function createSurroundings(site: Site): Surroundings {
   const surroundings: Surroundings = {
-    anchors: new Map(site.anchors.map((anchor) => [anchor.id, anchor])),
+    anchors: new Map(),
     frame: null,
     earthRate: ZERO,
     gravity: [0, 0, -STANDARD_GRAVITY],
     gravityPlace: ZERO,
   };
-  if (site.origin) georeference(surroundings, site.origin);
+  adoptSite(surroundings, site);
   return surroundings;
 }
 
-export function georeference(surroundings: Surroundings, origin: Geodetic): LocalFrame {
+function georeference(surroundings: Surroundings, origin: Geodetic): LocalFrame {
   const frame = localFrameAt(origin);
   surroundings.frame = frame;
   surroundings.earthRate = earthRate(frame);
@@ -45,9 +45,13 @@ export function georeference(surroundings: Surroundings, origin: Geodetic): Loca
   return frame;
 }
 
-/** Whether `origin` would move a frame that is already tied to the Earth. */
-export function movesFrame({ frame }: Surroundings, origin: Geodetic): boolean {
-  return frame !== null && norm(toLocal(frame, origin)) > 0;
+/** Takes a site's anchors and origin. Returns whether that moved a frame that was already tied to the Earth. */
+export function adoptSite(surroundings: Surroundings, { anchors, origin }: Site): boolean {
+  const { frame } = surroundings;
+  surroundings.anchors = new Map(anchors.map((anchor) => [anchor.id, anchor]));
+  if (!origin || (frame && norm(toLocal(frame, origin)) === 0)) return false;
+  georeference(surroundings, origin);
+  return frame !== null;
 }
 
 export function followVehicle(surroundings: Surroundings, position: Vec3): void {

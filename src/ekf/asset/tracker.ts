@@ -9,7 +9,7 @@ import { originFromPoint } from '../../models/course.js';
 import { fixOf } from '../../models/fix.js';
 import { describePlatform } from '../../models/platform.js';
 import { POSE_SIZE, publish, startingEstimate } from '../../models/publish.js';
-import { createSurroundings, georeference, movesFrame } from '../../models/surroundings.js';
+import { adoptSite, createSurroundings } from '../../models/surroundings.js';
 import { createManoeuvres } from '../../monitors/manoeuvres.js';
 import { fixScatter } from '../../monitors/noise-level.js';
 import { createSupervisor, healthBySensor, isTracking, sourceOf, takeEvents } from '../../monitors/supervisor.js';
@@ -45,20 +45,14 @@ export class AssetTracker implements Estimator {
     else source.record.rejected++;
   }
 
-  setSite({ anchors, origin }: Site): void {
+  setSite(site: Site): void {
     const asset = this.#asset;
-    const { surroundings, latest } = asset;
-    surroundings.anchors = new Map(anchors.map((anchor) => [anchor.id, anchor]));
-    if (!origin || (surroundings.frame && !movesFrame(surroundings, origin))) return;
-    if (latest && surroundings.frame && asset.platform.sensors[0].type === 'gnss') {
-      asset.axes = [];
-      asset.supervisor.events.push({
-        kind: 'restart',
-        t: latest.t,
-        message: 'the origin of the mission frame has changed: starting again',
-      });
-    }
-    georeference(surroundings, origin);
+    const { latest, platform, supervisor } = asset;
+    const hasFrameMoved = adoptSite(asset.surroundings, site);
+    if (!hasFrameMoved || !latest || platform.sensors[0].type !== 'gnss') return;
+    asset.axes = [];
+    const message = 'the origin of the mission frame has changed: starting again';
+    supervisor.events.push({ kind: 'restart', t: latest.t, message });
   }
 
   estimate(): Estimate {

@@ -64,7 +64,7 @@ function benchWheels({ driver, supervisor }: Vehicle, t: number): void {
 export function reset(vehicle: Vehicle, t: number, source: string, places: readonly Place[]): void {
   const isRelapse = t - vehicle.supervisor.settledAt < RELAPSE_S;
   if (isRelapse && vehicle.lastReset !== null) benchWheels(vehicle, t);
-  vehicle.relapses = isRelapse && vehicle.lastHeld !== null ? vehicle.relapses + 1 : 0;
+  vehicle.hasRelapsed = isRelapse && vehicle.lastHeld !== null;
   vehicle.lastReset = vehicle.supervisor.settledAt = t;
 
   announceJump(vehicle, t, source, 'kept disagreeing and no other source holds the estimate', () => {

@@ -29,8 +29,8 @@ const VIBRATION_SHARE = 0.5;
  */
 const FREE_MOTION_NOISE = 2;
 
-/** @param relapses how many starts in a row have failed: the unit may be worse than usual, so its gyro bias gets more room */
-export function addInertialCalibration(state: State, sensor: ImuSensor, relapses = 0): InertialCalibration {
+/** @param hasRelapsed whether a start has just failed: the unit may be worse than usual, so its gyro bias gets more room */
+export function addInertialCalibration(state: State, sensor: ImuSensor, hasRelapsed = false): InertialCalibration {
   const density = (stated: number | undefined, usual: number): number =>
     Math.min(usableSigma(stated, usual, NOISE_SHARE.lowest * usual), NOISE_SHARE.highest * usual);
   const triad = (name: string, biasSigma: number): TriadCalibration => ({
@@ -39,7 +39,7 @@ export function addInertialCalibration(state: State, sensor: ImuSensor, relapses
   });
   return {
     accel: triad('accel', PRIOR.accelBias),
-    gyro: triad('gyro', PRIOR.gyroBias * (relapses > 0 ? UNCALIBRATED_GYRO : 1)),
+    gyro: triad('gyro', PRIOR.gyroBias * (hasRelapsed ? UNCALIBRATED_GYRO : 1)),
     noise: {
       accel: density(sensor.accelNoise, DEFAULT_NOISE.accel),
       gyro: density(sensor.gyroNoise, DEFAULT_NOISE.gyro),

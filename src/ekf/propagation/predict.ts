@@ -46,7 +46,7 @@ export function catchUp(filter: Filter, context: Context): void {
 function predictInertial(filter: Filter, context: Context, step: InertialStep): void {
   const { state } = filter;
   const { sensor } = step.imu;
-  const calibration = partOf(filter.imus, sensor.id, () => addInertialCalibration(state, sensor, context.relapses));
+  const calibration = partOf(filter.imus, sensor.id, () => addInertialCalibration(state, sensor, context.hasRelapsed));
   if (filter.stride?.calibration !== calibration || step.gap > 0) catchUp(filter, context);
   const stride = (filter.stride ??= beginStride(state.body, calibration, step, context.platform.motion));
   const speedUp = strapdown(state.body, stride, step, context.surroundings);

@@ -20,7 +20,7 @@ export interface NoSlipAid {
 const PRIOR = { misalignment: 0.02, compliance: 0.005, pivot: { road: 0.7, floor: 0.1 } };
 /** In m/s, for one update each tenth of a second. Springs give more than tyres do. */
 const SIGMA = { atRest: { left: 0.05, up: 0.1 }, perSpeed: 0.01, offFloor: 0.05 };
-/** That slide is the same in update after update, so it counts for more than its sigma. */
+/** The slide that the linear model cannot see is the same in update after update, so it counts for more than its sigma. */
 const UNSEEN_SLIDE_FACTOR = 3;
 /** While that slide exceeds this many m/s, the constraint is too loose to tie the velocity to the body. */
 const LARGEST_TYING_SLIDE = 0.5;
